@@ -1,0 +1,1 @@
+library_sources += files('arena.c', 'buffer.c', 'fault.c', 'reason.c', 'slice.c', 'table.c')

@@ -1,0 +1,52 @@
+/* What a message's body holds, read once and shared by policies, screening and PRINS. */
+#pragma once
+
+#include "message/message.h"
+#include "json/json.h"
+
+typedef enum {
+    CONTENT_NONE,
+    CONTENT_JSON,
+    CONTENT_MULTIPART, /* `parts`, of which one may be JSON */
+    CONTENT_OPAQUE,    /* a form, text, broken JSON, an unknown coding */
+} content_kind;
+
+typedef struct {
+    slice headers; /* the part's header block as written, without the blank line */
+    slice type;    /* the values of Content-Type and Content-Id as written, or empty */
+    slice id;
+    slice data;
+} content_part;
+
+typedef struct content {
+    content_kind kind;
+    slice bytes; /* the body, inflated if `gzip` */
+    bool gzip;
+    json_document json; /* the body or its root part; `count` is 0 if there is none */
+    slice boundary;
+    const content_part *parts; /* in order, the JSON one included */
+    size_t part_count;
+    size_t json_part;   /* which part `json` is */
+    const char *defect; /* why a body that claims to be JSON, multipart or gzip is opaque; else NULL */
+} content;
+
+typedef struct {
+    json_limits json;
+    size_t inflated;
+} content_limits;
+
+#define CONTENT_DEFAULT_LIMITS ((content_limits){.json = JSON_DEFAULT_LIMITS, .inflated = 16000000})
+
+/* Fails only past a limit or out of memory: a body that can't be parsed is CONTENT_OPAQUE. With no
+ * content-type, a body that parses as JSON is JSON. */
+MUST_USE bool content_read(const message *message, content_limits limits, arena *arena, content *out,
+                           fault *fault);
+
+/* Frames `parts` with `boundary`. A part's header block is `headers` if that is set, else its type and id. */
+void multipart_append(buffer *out, slice boundary, const content_part *parts, size_t count);
+/* The boundary parameter of a multipart content-type, without quotes. */
+MUST_USE bool multipart_find_boundary(slice content_type, slice *out);
+
+/* REASON_TOO_LARGE past `limit`; REASON_MALFORMED if it is not gzip. */
+MUST_USE bool gzip_inflate(slice compressed, size_t limit, arena *arena, slice *out, fault *fault);
+MUST_USE bool gzip_deflate(slice bytes, arena *arena, slice *out, fault *fault);

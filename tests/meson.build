@@ -1,0 +1,17 @@
+cmocka = dependency('cmocka', required: get_option('tests'))
+if cmocka.found()
+  unit_tests = []
+  foreach folder : ['base', 'readers', 'config', 'rules', 'prins', 'identity', 'store', 'proxy']
+    subdir('unit' / folder)
+  endforeach
+  foreach source : unit_tests
+    name = fs.stem(source)
+    test(name, executable(name, source, include_directories: 'unit', dependencies: [program_dependency, cmocka]),
+      workdir: meson.project_source_root(),
+      timeout: 300)
+  endforeach
+endif
+
+if get_option('fuzzers')
+  subdir('fuzz')
+endif
