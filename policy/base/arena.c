@@ -21,6 +21,7 @@ static const size_t LARGE = 16384;
 static const size_t FIRST_BLOCK = 8000;
 #endif
 static const size_t NEXT_BLOCK = 16384;
+static const size_t SHARE_FACTOR = 4;
 
 typedef struct block {
     alignas(max_align_t) struct block *next;
@@ -39,6 +40,7 @@ struct arena {
     block *blocks;
     deferred *deferred;
     arena_budget *budget;
+    arena_share *share;
     size_t size;
     size_t limit;
     size_t until_failure;
@@ -53,6 +55,8 @@ static size_t aligned(size_t size)
 static void refund(arena *arena, size_t size)
 {
     arena->size -= size;
+    if (arena->share)
+        arena->share->used -= size;
     if (arena->budget)
         atomic_fetch_sub_explicit(&arena->budget->used, size, memory_order_relaxed);
 }
@@ -62,13 +66,14 @@ static bool charge(arena *arena, size_t size)
     if (size > arena->limit - arena->size)
         return false;
     arena->size += size;
-    arena_budget *budget = arena->budget;
-    if (budget && atomic_fetch_add_explicit(&budget->used, size, memory_order_relaxed) + size >
-                      atomic_load_explicit(&budget->limit, memory_order_relaxed)) {
-        refund(arena, size);
-        return false;
-    }
-    return true;
+    size_t shared = arena->share ? arena->share->used += size : 0;
+    if (!arena->budget)
+        return true;
+    size_t used = atomic_fetch_add_explicit(&arena->budget->used, size, memory_order_relaxed) + size;
+    if (used + shared / SHARE_FACTOR <= atomic_load_explicit(&arena->budget->limit, memory_order_relaxed))
+        return true;
+    refund(arena, size);
+    return false;
 }
 
 static void *refuse(arena *arena)
@@ -130,6 +135,14 @@ void arena_destroy(arena *arena)
     }
     refund(arena, arena->size);
     free(arena);
+}
+
+void arena_join(arena *arena, arena_share *share)
+{
+    if (arena->share)
+        arena->share->used -= arena->size;
+    arena->share = share;
+    share->used += arena->size;
 }
 
 void *arena_allocate(arena *arena, size_t size)

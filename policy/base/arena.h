@@ -18,6 +18,15 @@ typedef struct {
 MUST_USE arena *arena_create(size_t limit, arena_budget *budget);
 void arena_destroy(arena *arena);
 
+/* What one party's arenas hold of a budget. It belongs to one thread, and must outlive those arenas. */
+typedef struct {
+    size_t used;
+} arena_share;
+
+/* From now on the arena grows only while `share` holds at most four times what is left of the budget, so that
+ * no party can take all of it. */
+void arena_join(arena *arena, arena_share *share);
+
 /* Uninitialised memory, aligned for any type. */
 MUST_USE void *arena_allocate(arena *arena, size_t size);
 MUST_USE void *arena_allocate_zeroed(arena *arena, size_t count, size_t size);

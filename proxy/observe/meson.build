@@ -1,1 +1,1 @@
-program_sources += files('log.c')
+program_sources += files('api_label.c', 'counters.c', 'exposition.c', 'log.c', 'report.c')

@@ -2,6 +2,7 @@
  * configuration or by a table here, whatever a peer sends. */
 #pragma once
 
+#include "observe/api_label.h"
 #include "runtime/hub.h"
 
 typedef struct metrics metrics;
@@ -11,6 +12,9 @@ typedef enum {
     DIRECTION_OUTBOUND,
     DIRECTION_INBOUND
 } direction;
+
+/* "outbound" for what our NFs ask of partners, "inbound" for what partners ask of them. */
+const char *direction_name(direction direction);
 
 typedef enum {
     EVENT_HANDSHAKE_DONE,
@@ -24,7 +28,8 @@ typedef enum {
     EVENT_COUNT
 } peer_event;
 
-MUST_USE metrics *metrics_create(void);
+/* `budget` is reported on, and must outlive the metrics. */
+MUST_USE metrics *metrics_create(const arena_budget *budget);
 void metrics_destroy(metrics *metrics);
 
 /* The counters of the peer called `name`, made at first use and kept through reloads. This one call takes a
@@ -33,13 +38,11 @@ peer_metrics *metrics_for_peer(metrics *metrics, const char *name);
 
 void metrics_count_event(peer_metrics *peer, peer_event event);
 
-/* The label for the API that a request path belongs to. */
-typedef unsigned api_label;
-api_label metrics_api_of(slice path);
-
 /* `refusal` is REASON_NONE unless this SEPP made the answer. */
 void metrics_count_request(peer_metrics *peer, direction direction, api_label api, unsigned status,
                            reason refusal, uint64_t microseconds);
+
+void metrics_count_reload(metrics *metrics, bool succeeded);
 
 /* On the control loop: appends everything in Prometheus's text format. */
 void metrics_append(metrics *metrics, const snapshot *state, buffer *out);
