@@ -20,6 +20,9 @@ typedef struct {
  * IPv4-mapped IPv6 address comes out as IPv4, here and from the resolver. */
 MUST_USE bool address_parse(slice text, address *out);
 address_text address_format(const address *address);
+/* Turns an IPv4-mapped IPv6 address into IPv4. */
+void address_unmap(address *address);
+socklen_t address_size(const address *address);
 bool address_is_set(const address *address);
 bool address_equal(const address *a, const address *b);
 bool address_is_loopback(const address *address);

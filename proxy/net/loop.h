@@ -5,6 +5,7 @@
 #include <event2/event_struct.h>
 
 #include "base/fault.h"
+#include "base/list.h"
 
 typedef struct loop loop;
 
@@ -29,6 +30,16 @@ typedef struct task {
 /* Tasks run in the order posted. A task is not posted again before it has started to run. */
 void loop_post(loop *loop, task *task);
 
+/* Work for the end of the present turn, when every ready socket and timer has been served. */
+typedef struct deferral {
+    list_link link;
+    void (*run)(struct deferral *deferral);
+} deferral;
+
+/* Only from the loop's own thread. Does nothing if it is deferred already. */
+void loop_defer(loop *loop, deferral *deferral, void (*run)(struct deferral *deferral));
+void deferral_cancel(deferral *deferral);
+
 /* All zeroes is a stopped timer. Stop it before its memory goes. */
 typedef struct timer {
     struct event event;
@@ -37,7 +48,8 @@ typedef struct timer {
     void *data;
 } timer;
 
-/* Restarts a running timer. `expired` is never called from within this call. */
+/* Restarts a running timer. `expired` is never called from within this call. Timers follow the kernel's
+ * coarse clock, so by clock_now() they may be a tick early. */
 void timer_start(timer *timer, loop *loop, uint64_t milliseconds, void (*expired)(void *data), void *data);
 void timer_stop(timer *timer);
 bool timer_is_running(const timer *timer);

@@ -24,6 +24,19 @@ typedef struct {
 /* Released with `arena`; connections hold references of their own. */
 MUST_USE SSL_CTX *tls_context_create(const tls_settings *settings, arena *arena, fault *fault);
 
+/* Decides on the other side's certificate during a handshake: X509_V_OK, or the error that picks the alert.
+ */
+typedef struct tls_judge {
+    int (*verify)(struct tls_judge *judge, X509 *leaf, STACK_OF(X509) * chain);
+} tls_judge;
+
+/* `judge` must outlive the handshake. It is asked in a client, and in a server that is `judged_by_service`.
+ */
+MUST_USE bool tls_set_judge(SSL *session, tls_judge *judge);
+
+/* The reason for the oldest of this thread's OpenSSL errors, all of which it clears. */
+const char *tls_take_error(void);
+
 /* Someone whom we expect: a certificate that chains to `roots` and has `name` (a DNS name or an address). */
 typedef struct {
     X509_STORE *roots;
