@@ -1,0 +1,1 @@
+library_sources += files('jwk.c', 'jws.c', 'key.c')

@@ -1,0 +1,1 @@
+library_sources += files('names.c', 'read.c', 'scan.c', 'string.c')

@@ -12,7 +12,7 @@ typedef enum {
 } content_kind;
 
 typedef struct {
-    slice headers; /* the part's header block as written, without the blank line */
+    slice headers; /* the part's header block as written, without its last line end */
     slice type;    /* the values of Content-Type and Content-Id as written, or empty */
     slice id;
     slice data;
@@ -26,7 +26,7 @@ typedef struct content {
     slice boundary;
     const content_part *parts; /* in order, the JSON one included */
     size_t part_count;
-    size_t json_part;   /* which part `json` is */
+    size_t json_part;   /* which part `json` is, or SIZE_MAX */
     const char *defect; /* why a body that claims to be JSON, multipart or gzip is opaque; else NULL */
 } content;
 
@@ -42,6 +42,14 @@ typedef struct {
 MUST_USE bool content_read(const message *message, content_limits limits, arena *arena, content *out,
                            fault *fault);
 
+/* Whether a content-type is application/json or ends in +json, whatever its letter case and parameters. */
+bool media_type_is_json(slice content_type);
+/* A parameter of a content-type, without quotes. False if it is absent or repeated, or has an escape. */
+MUST_USE bool media_type_find_parameter(slice content_type, slice name, slice *out);
+
+/* Fills `boundary`, `parts` and `part_count`, or reports REASON_MALFORMED. Preamble and epilogue are framing.
+ */
+MUST_USE bool multipart_split(slice content_type, slice body, arena *arena, content *out, fault *fault);
 /* Frames `parts` with `boundary`. A part's header block is `headers` if that is set, else its type and id. */
 void multipart_append(buffer *out, slice boundary, const content_part *parts, size_t count);
 /* The boundary parameter of a multipart content-type, without quotes. */

@@ -10,8 +10,9 @@ typedef enum {
 
 void base64_append(buffer *out, slice bytes, base64_alphabet alphabet);
 
-/* Appends the decoded bytes. Padding is optional; anything else outside the alphabet makes it false. Running
- * out of memory shows in the buffer, not in the result. */
+/* Appends the decoded bytes. Padding is optional; anything else outside the alphabet makes it false, and so
+ * do unused bits that are set, since they would give the same bytes a second spelling. Running out of memory
+ * shows in the buffer, not in the result. */
 MUST_USE bool base64_decode(buffer *out, slice text, base64_alphabet alphabet);
 
 /* Lower case. */
@@ -22,4 +23,8 @@ int hex_digit_value(char digit);
 MUST_USE bool hex_decode(slice text, uint8_t *out, size_t size);
 
 bool utf8_is_valid(slice text);
+/* The size of the well-formed character that `text` starts with, or 0. */
+size_t utf8_character_size(slice text);
+/* Returns how many bytes it wrote. What is no Unicode scalar value becomes U+FFFD. */
+size_t utf8_encode(uint32_t code_point, char out[4]);
 void utf8_append(buffer *out, uint32_t code_point);

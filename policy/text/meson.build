@@ -1,0 +1,1 @@
+library_sources += files('base64.c', 'encoding.c', 'vector.c')
