@@ -1,0 +1,1 @@
+library_sources += files('decode.c', 'document.c', 'from_json.c', 'from_yaml.c', 'scalars.c', 'to_json.c')
