@@ -72,7 +72,7 @@ typedef struct config_peer {
 
 /* A certificate that we show or trust, for its expiry to be watched. */
 typedef struct {
-    const char *use;  /* "n32", "sbi", "sbi_client", "admin", "peer_ca" */
+    const char *use;  /* "n32", "sbi", "sbi_client", "admin", "peer_ca", "intermediary_ca" */
     const char *peer; /* optional */
     int64_t expiry;
 } config_certificate;
@@ -85,7 +85,8 @@ typedef struct config {
     slice server_name; /* "SEPP-<fqdn>" */
     plmn_list plmns;
     const char *state_dir;
-    const char *store; /* optional: a PostgreSQL URI, which may hold a password */
+    const char *store;       /* optional: a PostgreSQL URI, which may hold a password */
+    const char *tls_key_log; /* optional */
     size_t workers;
     const char *const *policy_paths; /* files and folders */
     size_t policy_path_count;
@@ -140,7 +141,8 @@ typedef struct config {
     table peers_by_name, peers_by_plmn, instances_by_name;
 } config;
 
-/* Changes nothing on disk. A fault gives the file, the line and the cause. */
+/* Changes nothing on disk, save that it opens `tls_key_log`. A fault gives the file, the line and the cause.
+ */
 MUST_USE config *config_load(const char *path, fault *fault);
 config *config_retain(config *config);
 void config_release(config *config);

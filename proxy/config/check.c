@@ -1,0 +1,65 @@
+/* `sepp check`: all that `sepp run` would find wrong before it listens, and what it would merely regret. */
+#include <openssl/x509v3.h>
+#include <stdio.h>
+#include <time.h>
+
+#include "cli/cli.h"
+#include "config/config.h"
+
+enum {
+    SECONDS_PER_DAY = 24 * 3600,
+    WARNING_DAYS = 14
+};
+
+static void warn_of_expiry(const config_certificate *certificate)
+{
+    int64_t left = certificate->expiry - time(NULL);
+    if (left >= (int64_t)WARNING_DAYS * SECONDS_PER_DAY)
+        return;
+    fprintf(stderr, "warning: the %s certificate%s%s ", certificate->use,
+            certificate->peer ? " of peer " : "", certificate->peer ? certificate->peer : "");
+    if (left < 0)
+        fprintf(stderr, "has expired\n");
+    else
+        fprintf(stderr, "expires within %d day(s)\n", (int)(left / SECONDS_PER_DAY) + 1);
+}
+
+static void warn_of_missing_name(const config *config, const char *name)
+{
+    X509 *certificate = SSL_CTX_get0_certificate(config->n32.server_tls);
+    unsigned flags = X509_CHECK_FLAG_NEVER_CHECK_SUBJECT | X509_CHECK_FLAG_NO_WILDCARDS;
+    if (name && X509_check_host(certificate, name, 0, flags, NULL) != 1)
+        fprintf(stderr, "warning: n32.cert lacks the DNS name %s, so peers will refuse it\n", name);
+}
+
+static void warn(const config *config)
+{
+    warn_of_missing_name(config, config->fqdn);
+    warn_of_missing_name(config, config->n32.n32f_fqdn);
+    for (size_t i = 0; i < config->certificate_count; i++)
+        warn_of_expiry(&config->certificates[i]);
+    if (config->tls_key_log)
+        fprintf(stderr, "warning: whoever reads %s can decrypt all traffic (tls_key_log)\n",
+                config->tls_key_log);
+}
+
+static int run_check(const cli_arguments *arguments)
+{
+    fault fault;
+    config *config = config_load(cli_value(arguments, "config"), &fault);
+    if (!config)
+        return cli_fail(&fault);
+    warn(config);
+    printf("%s: ok (%s, %zu peer%s)\n", config->path, config->fqdn, config->peer_count,
+           config->peer_count == 1 ? "" : "s");
+    config_release(config);
+    return EXIT_OK;
+}
+
+const command command_check = {
+    .name = "check",
+    .summary = "Check a configuration and the files that it names.",
+    .description = "Opens no socket and starts nothing, so it is safe beside a running SEPP.",
+    .options = (const cli_option[]){{"config", 'c', "FILE", "The configuration", true}, {NULL}},
+    .run = run_check,
+};
