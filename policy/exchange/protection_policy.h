@@ -3,6 +3,12 @@
 
 #include "rules/policy.h"
 
+/* Whether a document is meant as a ProtectionPolicy, and not as a policy of ours. */
+bool protection_policy_is_standard(const document_node *document);
+/* Appends the same policy in our form, as JSON with no `id`. An IE that only some intermediaries may modify
+ * is `modifiable`. */
+MUST_USE bool protection_policy_convert(const document_node *document, buffer *out, fault *fault);
+
 /* Appends the ProtectionPolicy JSON for as much of `set` as the standard can express, or nothing if that is
  * nothing. The same set always gives the same bytes. */
 MUST_USE bool protection_policy_append(buffer *out, const policy_set *set, fault *fault);
