@@ -3,6 +3,7 @@
 #pragma once
 
 #include "runtime/hub.h"
+#include "store/store.h"
 
 typedef struct catalog catalog;
 
@@ -17,3 +18,18 @@ void catalog_adopt(catalog *catalog, policy_view *view);
 
 /* For commands that run with no server: the view of `builtin` and the policy files alone. */
 MUST_USE policy_view *catalog_view_of_files(config *config, fault *fault);
+
+/* The kinds of document that the catalog keeps in the store. */
+#define KIND_POLICY "policy"
+
+/* For reading. Writes go through catalog_submit. */
+store *catalog_store(catalog *catalog);
+
+/* The view that `draft` would bring about, or why it can't be accepted. Changes nothing. A policy with no
+ * `id` goes by the one in its text. */
+MUST_USE policy_view *catalog_try(catalog *catalog, const store_revision *draft, fault *fault);
+
+/* Checks and compiles a change, then hands it to the store. After a failure here, `done` is not called. */
+MUST_USE bool catalog_submit(catalog *catalog, store_write *write, fault *fault);
+/* Whether all that the store holds is in force. If not, the catalog keeps trying. */
+MUST_USE bool catalog_is_current(const catalog *catalog, fault *fault);

@@ -1,0 +1,1 @@
+program_sources += files('catalog.c', 'view.c', 'policies.c', 'policy_files.c', 'peer_sets.c')

@@ -12,3 +12,24 @@ void policy_view_release(policy_view *view);
 policy_set *policy_view_for_peer(const policy_view *view, const config_peer *peer);
 /* The policies that name no peers. */
 policy_set *policy_view_common(const policy_view *view);
+
+typedef enum {
+    SOURCE_BUILTIN,
+    SOURCE_FILE,
+    SOURCE_STORE
+} policy_source;
+
+typedef struct {
+    policy *policy;
+    policy_source source;
+    const char *path; /* of a file */
+    slice text;       /* as the operator wrote it */
+    /* Why a stored policy can't be read, or NULL. If set, `policy` is a stand-in that encrypts everything. */
+    const char *defect;
+    const char *warning; /* or NULL */
+} policy_entry;
+
+/* `builtin`, then the files, then the stored policies by id. */
+const policy_entry *policy_view_entries(const policy_view *view, size_t *count);
+/* NULL if there is none. Where a file and a stored policy share an id, both apply and this is the file. */
+const policy_entry *policy_view_find(const policy_view *view, const char *id);
