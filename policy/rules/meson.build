@@ -1,0 +1,1 @@
+embed = find_program('../embed.sh')
