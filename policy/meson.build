@@ -9,9 +9,10 @@ library_dependencies = [
 ]
 library_includes = [public_includes, include_directories('.')]
 library_sources = []
+embed = find_program('embed.sh')
 
 foreach folder : ['base', 'text', 'json', 'document', 'message', 'jose', 'rules', 'prins', 'identity',
-                  'exchange', 'api']
+                  'exchange', 'screen', 'api']
   subdir(folder)
 endforeach
 
