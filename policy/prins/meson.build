@@ -1,0 +1,4 @@
+library_sources += files(
+  'cipher.c', 'envelope.c', 'flatten.c', 'flatten_body.c', 'keys.c', 'outline.c',
+  'placeholder.c', 'protect.c', 'rebuild.c', 'rebuild_body.c', 'replay.c', 'restore.c',
+  'spelling.c', 'unprotect.c')

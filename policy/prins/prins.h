@@ -10,6 +10,8 @@
 typedef struct prins_cipher prins_cipher;
 MUST_USE prins_cipher *prins_cipher_create(void);
 void prins_cipher_destroy(prins_cipher *cipher);
+/* Wipes the contexts of keys that have been released. The first use of new keys does so too. */
+void prins_cipher_sweep(prins_cipher *cipher);
 
 /* A carrier that may modify messages. */
 typedef struct {

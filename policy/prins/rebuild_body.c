@@ -1,0 +1,276 @@
+#include "prins/rebuild.h"
+
+#include "prins/flatten.h"
+#include "prins/outline.h"
+#include "prins/spelling.h"
+
+/* The MULTIPART_BINARY entries under one reference. */
+typedef struct {
+    slice reference; /* a decoded pointer */
+    const json_node *type, *data;
+    size_t position;
+} binary_entry;
+
+typedef struct {
+    outline shape;
+    const json_node *opaque;
+    binary_entry *binaries;
+    size_t binary_count, binary_capacity;
+} payload_entries;
+
+static bool find_binary(rebuilder *rebuild, payload_entries *all, slice reference, binary_entry **out)
+{
+    size_t at = 0;
+    while (at < all->binary_count && !slice_equal(all->binaries[at].reference, reference))
+        at++;
+    if (at == PRINS_MAXIMUM_PARTS)
+        return FAIL(rebuild->fault, REASON_TOO_COMPLEX, "the body has more than %d parts",
+                    PRINS_MAXIMUM_PARTS);
+    if (at == all->binary_count) {
+        all->binaries =
+            arena_reserve(rebuild->arena, all->binaries, at, &all->binary_capacity, sizeof(binary_entry));
+        if (!all->binaries)
+            return FAIL_MEMORY(rebuild->fault);
+        all->binaries[all->binary_count++] = (binary_entry){reference, .position = rebuild->position};
+    }
+    *out = &all->binaries[at];
+    return true;
+}
+
+static bool add_binary(rebuilder *rebuild, payload_entries *all, const json_node *path,
+                       const json_node *value)
+{
+    slice pointer;
+    if (!json_read_string(rebuild->block, path, rebuild->arena, &pointer))
+        return FAIL_MEMORY(rebuild->fault);
+    const json_node **slot = &all->opaque;
+    if (pointer.size) {
+        bool is_data = slice_ends_with(pointer, SLICE("/data"));
+        slice member = is_data ? SLICE("/data") : SLICE("/contenttype");
+        binary_entry *entry;
+        if (!slice_ends_with_caseless(pointer, member))
+            return REBUILD_FAIL(rebuild, INVALID_POINTER,
+                                "the iePath ends in neither /data nor /contenttype");
+        if (!find_binary(rebuild, all, slice_range(pointer, 0, pointer.size - member.size), &entry))
+            return false;
+        slot = is_data ? &entry->data : &entry->type;
+    }
+    if (*slot)
+        return REBUILD_FAIL(rebuild, INVALID_POINTER, "another entry has the same iePath");
+    *slot = value;
+    return true;
+}
+
+static bool add_entry(rebuilder *rebuild, payload_entries *all, const json_node *entry)
+{
+    const json_document *block = rebuild->block;
+    const json_node *path = json_member(block, entry, SLICE("iePath"));
+    const json_node *location = json_member(block, entry, SLICE("ieValueLocation"));
+    const json_node *value = json_member(block, entry, SLICE("value"));
+    if (!path || path->type != JSON_STRING || !value)
+        return REBUILD_FAIL(rebuild, INVALID_POINTER, "the entry lacks its iePath or value");
+    if (json_string_is(block, location, SLICE("BODY")))
+        return outline_add(&all->shape, rebuild, path, value);
+    if (json_string_is(block, location, SLICE("MULTIPART_BINARY")))
+        return add_binary(rebuild, all, path, value);
+    return REBUILD_FAIL(rebuild, INVALID_POINTER, "ieValueLocation is neither BODY nor MULTIPART_BINARY");
+}
+
+static bool read_content(rebuilder *rebuild)
+{
+    return content_read(&rebuild->out->message, rebuild->channel->limits, rebuild->arena,
+                        &rebuild->out->content, rebuild->fault);
+}
+
+static bool read_binary(rebuilder *rebuild, const json_node *value, field_kind field, size_t index,
+                        slice *out)
+{
+    buffer bytes = buffer_in(rebuild->arena);
+    return restore_bytes(rebuild, value, field, index, &bytes) && buffer_finish(&bytes, out, rebuild->fault);
+}
+
+/* A body that travelled whole may still have a structure, all of which was then encrypted. */
+static bool rebuild_opaque(rebuilder *rebuild, const json_node *value)
+{
+    prins_opened *out = rebuild->out;
+    const content *content = &out->content;
+    size_t count = out->encrypted.count;
+    if (!read_binary(rebuild, value, FIELD_PART, 0, &out->message.body) || !read_content(rebuild))
+        return false;
+    bool noted = true;
+    bool hidden = value->type == JSON_OBJECT;
+    out->encrypted.count = count;
+    if (hidden && content->json.count)
+        noted = restore_note(rebuild, FIELD_BODY, 0, content->json.nodes->from, content->json.nodes->to);
+    for (size_t i = 0; hidden && noted && i < content->part_count; i++)
+        if (content->json.count == 0 || i != content->json_part)
+            noted = restore_note(rebuild, FIELD_PART, i, 0, content->parts[i].data.size);
+    for (size_t i = 0; hidden && noted && i < content->part_count; i++)
+        if (content->parts[i].id.size)
+            noted = restore_note(rebuild, FIELD_PART_ID, i, 0, content->parts[i].id.size);
+    return noted;
+}
+
+static bool scan_json(rebuilder *rebuild, slice text, json_document *out)
+{
+    rebuild->position = SIZE_MAX;
+    return json_scan(text, rebuild->channel->limits.json, rebuild->arena, out, rebuild->fault) ||
+           (rebuild->fault->reason == REASON_MALFORMED &&
+            REBUILD_FAIL(rebuild, INVALID_POINTER, "two entries lead to the same member"));
+}
+
+typedef struct {
+    json_document json;
+    content_part *parts;
+    const json_node **ids; /* each part's contentId */
+    size_t count;
+} part_list;
+
+static bool add_part(rebuilder *rebuild, const binary_entry *entry, part_list *list)
+{
+    content_part *part = &list->parts[list->count];
+    portion_list *encrypted = &rebuild->out->encrypted;
+    size_t portion_count = encrypted->count;
+    rebuild->position = entry->position;
+    const json_node *reference = json_find(&list->json, list->json.nodes, entry->reference);
+    const json_node *id = json_member(&list->json, reference, SLICE("contentId"));
+    if (!id || id->type != JSON_STRING)
+        return REBUILD_FAIL(rebuild, INVALID_POINTER, "the part has no contentId");
+    if (!json_read_string(&list->json, id, rebuild->arena, &part->id))
+        return FAIL_MEMORY(rebuild->fault);
+    if (!read_binary(rebuild, entry->type, FIELD_HEADER, 0, &part->type))
+        return false;
+    encrypted->count = portion_count;
+    if (!spelling_is_printable(part->type) || !spelling_is_printable(part->id))
+        return REBUILD_FAIL(rebuild, INVALID_HEADER, "the part's type or id can't stand in a header");
+    if (!read_binary(rebuild, entry->data, FIELD_PART, list->count, &part->data))
+        return false;
+
+    /* A peer may send a part once for each reference to it. */
+    for (size_t i = 1; i < list->count; i++) {
+        if (!slice_equal(list->parts[i].id, part->id))
+            continue;
+        encrypted->count = portion_count;
+        return slice_equal(list->parts[i].data, part->data) ||
+               REBUILD_FAIL(rebuild, INVALID_POINTER, "two different parts have the same contentId");
+    }
+    list->ids[list->count++] = id;
+    return true;
+}
+
+static bool note_secret_ids(rebuilder *rebuild, const part_list *list)
+{
+    for (size_t i = 1; i < list->count; i++) {
+        portion_run body = run_of(&rebuild->out->encrypted, FIELD_BODY, 0);
+        if (!run_is_empty(run_within(&body, list->ids[i]->from, list->ids[i]->to)) &&
+            !restore_note(rebuild, FIELD_PART_ID, i, 0, list->parts[i].id.size))
+            return false;
+    }
+    return true;
+}
+
+/* Replaces the JSON in `*body` by a multipart body with that as its first part. */
+static bool frame_parts(rebuilder *rebuild, const payload_entries *all, slice boundary, slice *body)
+{
+    part_list list = {.parts = ARENA_ARRAY(rebuild->arena, content_part, all->binary_count + 1),
+                      .ids = ARENA_ARRAY(rebuild->arena, const json_node *, all->binary_count + 1),
+                      .count = 1};
+    if (!list.parts || !list.ids)
+        return FAIL_MEMORY(rebuild->fault);
+    if (!scan_json(rebuild, *body, &list.json))
+        return false;
+    list.parts[0] = (content_part){.type = SLICE("application/json"), .data = *body};
+    for (size_t i = 0; i < all->binary_count; i++)
+        if (!add_part(rebuild, &all->binaries[i], &list))
+            return false;
+    buffer framed = buffer_in(rebuild->arena);
+    multipart_append(&framed, boundary, list.parts, list.count);
+    if (!note_secret_ids(rebuild, &list) || !buffer_finish(&framed, body, rebuild->fault))
+        return false;
+
+    /* A part that holds the boundary would smuggle in another. */
+    message plain = {.headers = (header *)message_find_header(&rebuild->out->message, SLICE("content-type")),
+                     .header_count = 1,
+                     .body = *body};
+    content *read = &rebuild->out->content;
+    if (!content_read(&plain, rebuild->channel->limits, rebuild->arena, read, rebuild->fault))
+        return false;
+    bool same = read->kind == CONTENT_MULTIPART && read->part_count == list.count;
+    for (size_t i = 0; same && i < list.count; i++)
+        same = read->parts[i].data.size == list.parts[i].data.size;
+    return same || REBUILD_FAIL(rebuild, INVALID_HEADER, "the boundary does not frame the parts");
+}
+
+/* Portions count in the content's JSON, which a body of another media type does not have. */
+static void forget_body_portions(portion_list *list)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++)
+        if (list->items[i].field != FIELD_BODY)
+            list->items[kept++] = list->items[i];
+    list->count = kept;
+}
+
+static bool says_gzip(const message *message)
+{
+    for (size_t i = 0; i < message->header_count; i++) {
+        const header *each = &message->headers[i];
+        for (slice rest = each->value; rest.size && slice_equal(each->name, SLICE("content-encoding"));) {
+            slice coding = slice_trim(slice_cut(&rest, ','));
+            if (slice_equal_caseless(coding, SLICE("gzip")) || slice_equal_caseless(coding, SLICE("x-gzip")))
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool rebuild_flattened(rebuilder *rebuild, const payload_entries *all)
+{
+    prins_opened *out = rebuild->out;
+    buffer text = buffer_in(rebuild->arena);
+    slice json;
+    if (!buffer_reserve(&text, rebuild->block->text.size / 4 + rebuild->plaintext.text.size))
+        return FAIL_MEMORY(rebuild->fault);
+    if (!outline_write(&all->shape, rebuild, &text) || !buffer_finish(&text, &json, rebuild->fault))
+        return false;
+
+    rebuild->position = SIZE_MAX;
+    slice body = json;
+    slice type = message_header(&out->message, SLICE("content-type"));
+    slice boundary;
+    if (multipart_find_boundary(type, &boundary)) {
+        if (!frame_parts(rebuild, all, boundary, &body))
+            return false;
+    } else if (all->binary_count) {
+        return REBUILD_FAIL(rebuild, INVALID_HEADER, "there are parts, but content-type has no boundary");
+    }
+    out->message.body = body;
+    if ((says_gzip(&out->message) &&
+         !gzip_deflate(body, rebuild->arena, &out->message.body, rebuild->fault)) ||
+        !read_content(rebuild))
+        return false;
+    if (out->content.json.count)
+        return true;
+    json_document checked;
+    forget_body_portions(&out->encrypted);
+    return scan_json(rebuild, json, &checked);
+}
+
+bool rebuild_body(rebuilder *rebuild, const json_node *payload)
+{
+    payload_entries all = {0};
+    JSON_FOR_EACH(entry, payload) {
+        rebuild->position++;
+        if (!add_entry(rebuild, &all, entry))
+            return false;
+    }
+    if (all.opaque && rebuild->position > 0)
+        return REBUILD_FAIL(rebuild, INVALID_POINTER, "one entry is the whole body, yet there are others");
+    if (all.opaque)
+        return rebuild_opaque(rebuild, all.opaque);
+    if (all.shape.root)
+        return rebuild_flattened(rebuild, &all);
+    if (all.binary_count)
+        return REBUILD_FAIL(rebuild, INVALID_POINTER, "there are parts, but no JSON that refers to them");
+    return read_content(rebuild);
+}

@@ -1,0 +1,116 @@
+#include "prins/cipher.h"
+#include "prins/envelope.h"
+#include "prins/rebuild.h"
+#include "text/encoding.h"
+
+/* TS 33.210 6.3: direct encryption, with the suite that was negotiated. */
+static bool check_jose_header(slice encoded, prins_suite suite, arena *arena, fault *fault)
+{
+    if (slice_equal(encoded, cipher_protected_header(suite)))
+        return true;
+    json_document jose;
+    if (!envelope_read_encoded(encoded, "the JWE's protected header", REASON_INTEGRITY,
+                               (json_limits){.depth = 8, .leaves = 64}, arena, &jose, fault))
+        return false;
+    const char *name = prins_suite_name(suite);
+    if (!json_string_is(&jose, json_member(&jose, jose.nodes, SLICE("alg")), SLICE("dir")) ||
+        !json_string_is(&jose, json_member(&jose, jose.nodes, SLICE("enc")), slice_of(name)) ||
+        json_member(&jose, jose.nodes, SLICE("zip")) || json_member(&jose, jose.nodes, SLICE("crit")))
+        return FAIL(fault, REASON_INTEGRITY, "the JWE must have alg dir and enc %s, and neither zip nor crit",
+                    name);
+    return true;
+}
+
+static bool decode_member(const prins_envelope_parts *parts, slice name, buffer *out, fault *fault)
+{
+    slice encoded;
+    if (!envelope_read_text(&parts->outer, parts->jwe, name, out->arena, &encoded, fault))
+        return false;
+    if (!base64_decode(out, encoded, BASE64_URL))
+        return FAIL(fault, REASON_INTEGRITY, "the JWE's " SLICE_FORMAT " is not base64url", SLICE_ARGS(name));
+    return !out->failed || FAIL_MEMORY(fault);
+}
+
+static bool decode_exactly(const prins_envelope_parts *parts, slice name, uint8_t *out, size_t size,
+                           arena *arena, fault *fault)
+{
+    buffer bytes = buffer_in(arena);
+    if (!decode_member(parts, name, &bytes, fault))
+        return false;
+    if (bytes.size != size)
+        return FAIL(fault, REASON_INTEGRITY, "the JWE's " SLICE_FORMAT " is not %zu bytes", SLICE_ARGS(name),
+                    size);
+    memcpy(out, bytes.data, size);
+    return true;
+}
+
+static bool decrypt(const prins_channel *channel, const prins_envelope_parts *parts, prins_flow flow,
+                    arena *arena, cipher_job *job, fault *fault)
+{
+    slice wrapped_key;
+    buffer text = buffer_in(arena);
+    *job = (cipher_job){.aad = parts->aad};
+    if (!envelope_read_text(&parts->outer, parts->jwe, SLICE("protected"), arena, &job->protected_header,
+                            fault) ||
+        !envelope_read_text(&parts->outer, parts->jwe, SLICE("encrypted_key"), arena, &wrapped_key, fault) ||
+        !check_jose_header(job->protected_header, channel->keys->suite, arena, fault) ||
+        !decode_exactly(parts, SLICE("iv"), job->iv, sizeof(job->iv), arena, fault) ||
+        !decode_exactly(parts, SLICE("tag"), job->tag, sizeof(job->tag), arena, fault) ||
+        !decode_member(parts, SLICE("ciphertext"), &text, fault))
+        return false;
+    if (wrapped_key.size)
+        return FAIL(fault, REASON_INTEGRITY, "the JWE has an encrypted_key, which alg dir forbids");
+    if (memcmp(job->iv, channel->keys->flows[flow].salt, PRINS_SALT_SIZE) != 0)
+        return FAIL(fault, REASON_INTEGRITY,
+                    "the integrity check failed: the JWE's iv does not start with this context's salt");
+    if (parts->block.text.size + text.size > channel->flattened_limit)
+        return FAIL(fault, REASON_TOO_LARGE, "the flattened message has more than %zu bytes",
+                    channel->flattened_limit);
+    job->text = text.data;
+    job->text_size = text.size;
+    return cipher_open(channel, flow, job, fault);
+}
+
+static slice significant_digits(const prins_message_id *id)
+{
+    return slice_of(id->text + strspn(id->text, "0"));
+}
+
+static bool check_freshness(prins_keys *keys, const prins_envelope *envelope,
+                            const prins_message_id *request_id, const cipher_job *job, fault *fault)
+{
+    if (!slice_equal_caseless(envelope->context_id, (slice){keys->local_id, PRINS_ID_SIZE}))
+        return FAIL(fault, REASON_INTEGRITY, "n32fContextId is not the recipient's id of this context");
+    if (request_id)
+        return slice_equal_caseless(significant_digits(request_id),
+                                    significant_digits(&envelope->message_id)) ||
+               FAIL(fault, REASON_REPLAY, "the response has the messageId of another request");
+    uint32_t sequence = 0;
+    for (size_t i = PRINS_SALT_SIZE; i < PRINS_IV_SIZE; i++)
+        sequence = sequence << 8 | job->iv[i];
+    return replay_admit(&keys->window, sequence, fault);
+}
+
+bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelope,
+                     const prins_message_id *request_id, const policy_query *policies UNUSED, arena *arena,
+                     prins_opened *out, fault *fault)
+{
+    const prins_envelope_parts *parts = envelope->parts;
+    *out = (prins_opened){0};
+    if (parts->authorized.size == 0)
+        return FAIL(fault, REASON_NOT_SUPPORTED,
+                    "messages that an intermediary originates are not supported");
+    cipher_job job;
+    if (!decrypt(channel, parts, request_id ? FLOW_RESPONSE_IN : FLOW_REQUEST_IN, arena, &job, fault))
+        return false;
+    out->authentic = true;
+    if (!check_freshness(channel->keys, envelope, request_id, &job, fault))
+        return false;
+
+    rebuilder rebuild = {channel, .is_request = !request_id, .arena = arena, .out = out, .fault = fault};
+    if (!restore_read_secrets(&rebuild, (slice){job.text, job.text_size}) ||
+        !rebuild_message(&rebuild, &parts->block))
+        return false;
+    return !parts->modifications || parts->modifications->span == 1 ||
+           FAIL(fault, REASON_PATCH_FORBIDDEN, "no modification is accepted");
+}
