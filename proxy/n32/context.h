@@ -3,6 +3,9 @@
 
 #include "config/config.h"
 
+/* An arena that several contexts share. */
+typedef struct n32_memory n32_memory;
+
 /* It refers to no configuration, so it can outlast one. */
 typedef struct {
     reference_count references;
@@ -34,6 +37,11 @@ typedef struct {
     const prins_intermediary *intermediaries; /* the peer's */
     size_t intermediary_count;
     const protection_policy *policy; /* the peer's, or NULL */
+
+    /* Only N32-c looks at the rest. */
+    uri n32c;          /* as configured, or where a redirect led */
+    uint64_t keyed_at; /* in milliseconds on the monotonic clock */
+    n32_memory *intermediary_memory, *policy_memory;
 } n32_context;
 
 n32_context *n32_context_retain(n32_context *context);
@@ -50,7 +58,8 @@ typedef struct {
     /* We are in the middle of an exchange, so a message under a context that we don't know yet should wait.
      */
     bool negotiating;
-    /* Why the last handshake failed, until one succeeds; else NULL. */
+    /* Why the last handshake failed or N32-f is out of reach, until either works; else NULL. A current
+     * context is still worth a try when no other instance is better off. */
     const char *failure;
 } n32_link;
 

@@ -43,6 +43,7 @@ typedef enum {
                             */
     N32_HINT_UNREACHABLE,  /* no N32-f connection can be made */
     N32_HINT_KEYS_WORN,    /* rekey_after_messages is reached */
+    N32_HINT_WORKING,      /* an N32-f exchange succeeded although the link has a `failure` */
 } n32_hint;
 
 /* `serial` is that of the context concerned, or 0. Hints about a context that is no longer current are
