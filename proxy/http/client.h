@@ -30,7 +30,7 @@ typedef struct http_call {
      * client does not touch the call or its arena afterwards. */
     void (*done)(struct http_call *call, const fault *failure);
 
-    message response;
+    message response;            /* only an answer to HEAD keeps content-length among its headers */
     http_connection *connection; /* that carried it, or NULL; valid only during `done` */
     bool maybe_processed;        /* false after a failure means that no server has acted on the request */
 
@@ -40,18 +40,22 @@ typedef struct http_call {
 typedef struct {
     http_limits limits;
     resolver_settings resolver;
+    /* Optional: asked during the handshake, once the server has proved to be one of `accepted`. X509_V_OK, or
+     * the verification error to fail the handshake with. */
+    int (*verify_server)(X509 *leaf, void *data);
     void *data;
 } http_client_settings;
 
 /* Both copy the settings. After configuring, the present connections drain and new calls get new ones. */
 MUST_USE http_client *http_client_create(loop *loop, const http_client_settings *settings, fault *fault);
 MUST_USE bool http_client_configure(http_client *client, const http_client_settings *settings, fault *fault);
-/* Every call must have ended or been cancelled. */
+/* Every call must have ended or been cancelled. Not from within one of this client's callbacks. */
 void http_client_destroy(http_client *client);
 
 /* False, with no `done`, only when memory runs out. A stream that the server refuses unprocessed is tried
  * again, a few times; nothing else is. Failures are REASON_UNREACHABLE (naming the address dialled),
- * REASON_BAD_RESPONSE, REASON_OVERLOADED, REASON_OUT_OF_MEMORY, or what `permits` said. */
+ * REASON_BAD_RESPONSE, REASON_OVERLOADED, REASON_OUT_OF_MEMORY, REASON_HEADERS_TOO_LARGE (for the limit that
+ * the server announced), or what `permits` said. */
 MUST_USE bool http_call_start(http_client *client, const http_endpoint *endpoint, http_call *call,
                               fault *fault);
 /* Does nothing to a call that is not under way. */

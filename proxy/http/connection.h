@@ -13,7 +13,7 @@ typedef struct {
     size_t body;
     size_t header_bytes, header_count;
     size_t streams;        /* at once, per connection */
-    size_t connections;    /* per server */
+    size_t connections;    /* per server, and per client */
     size_t arena;          /* all that one request may allocate */
     uint64_t idle_timeout; /* a connection with no streams and no PINGs */
     uint64_t read_timeout; /* the TLS handshake and preface; a request's arrival; a response's being taken */

@@ -7,8 +7,8 @@ typedef struct http_server http_server;
 
 /* A request, and the duty to answer it once. */
 typedef struct {
-    arena
-        *arena; /* holds the request and this struct, and is the handler's to use; it goes with the stream */
+    /* Holds the request and this struct, and is the handler's to use; it goes with the stream. */
+    arena *arena;
     message request;
     http_connection *connection;
     uint64_t received_at; /* clock_now() at its first header */
@@ -47,7 +47,7 @@ void http_server_adopt(http_server *server, int descriptor);
 
 /* Drains every connection, and calls `drained` when none is left. */
 void http_server_drain(http_server *server, void (*drained)(void *data), void *data);
-/* Aborts whatever is left. */
+/* Aborts whatever is left. Of this server's callbacks, only `drained` may call it. */
 void http_server_destroy(http_server *server);
 
 /* Both end the handler's part. The body must live in the exchange's arena or for ever; headers are copied.
