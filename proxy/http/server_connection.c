@@ -108,7 +108,7 @@ void server_connection_take_ping(server_connection *connection, const nghttp2_pi
 static void drain(http_connection *base)
 {
     server_connection *connection = server_connection_of(base);
-    if (!base->session) {
+    if (!base->established) {
         connection_end(base, NGHTTP2_NO_ERROR, "the server is draining");
         return;
     }
