@@ -34,7 +34,7 @@ typedef struct pattern {
 
 /* The pattern keeps `source` and lives as long as `arena`. One that is not `trusted` never becomes machine
  * code, and always has its steps counted. */
-MUST_USE const pattern *pattern_compile(slice source, bool trusted, arena *arena, fault *fault);
+MUST_USE pattern *pattern_compile(slice source, bool trusted, arena *arena, fault *fault);
 
 /* Reads the hints off a regex that compiles. False when memory runs out. */
 MUST_USE bool pattern_find_hints(slice source, arena *arena, pattern_hints *out);

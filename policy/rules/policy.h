@@ -21,6 +21,8 @@ typedef struct {
 MUST_USE policy *policy_parse(slice text, const policy_origin *origin, fault *fault);
 /* The policy `builtin`, parsed anew at each call. */
 MUST_USE policy *policy_builtin(fault *fault);
+/* The JSON Schema of a policy. */
+slice policy_schema(void);
 policy *policy_retain(policy *policy);
 void policy_release(policy *policy);
 
@@ -62,13 +64,14 @@ typedef struct {
     const policy_set *sets[POLICY_QUERY_SETS]; /* those not NULL apply together */
     const message *request;                    /* what `match` looks at, for the response too */
     size_t prefix_size;  /* the bytes of the request's path that are the target's apiRoot prefix */
-    uint32_t regex_work; /* PCRE2's match limit; 0 for the default. Past it, the field is encrypted whole */
+    uint32_t regex_work; /* spare regex steps; 0 for the default. Past them, a value is encrypted whole */
     bool count_matches;
 } policy_query;
 
 /* Finds the portions of `subject` (the query's request, or its response) that are to be encrypted or may be
  * modified. With `secrets`, whatever is in that list or is encrypted here is encrypted wherever else it
- * appears, and the list gains this message's secrets; NULL skips that step. */
+ * appears, and the list gains this message's secrets, which point into it or into `arena`; NULL skips that
+ * step. */
 MUST_USE bool policy_select(const policy_query *query, const message *subject, const content *content,
                             secret_list *secrets, arena *arena, portion_list *out, fault *fault);
 
@@ -84,3 +87,8 @@ const portion *portions_find_exposed(const portion_list *wanted, const portion_l
  */
 MUST_USE bool policy_explain(const policy_query *query, const message *subject, const content *content,
                              secret_list *secrets, buffer *out, fault *fault);
+
+/* Calls `visit` for each rule (numbered from 1) that selects something in `subject`, perhaps many times. */
+typedef void policy_rule_visitor(void *context, const policy *policy, size_t rule_number);
+MUST_USE bool policy_visit_matches(const policy_query *query, const message *subject, const content *content,
+                                   arena *arena, policy_rule_visitor *visit, void *context, fault *fault);

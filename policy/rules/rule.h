@@ -1,6 +1,7 @@
 /* A policy as it was read. All of it lives, unchanged, as long as the policy. */
 #pragma once
 
+#include "base/table.h"
 #include "rules/pattern.h"
 #include "rules/policy.h"
 
@@ -79,11 +80,12 @@ struct policy {
     rule *rules; /* in written order */
     size_t rule_count, rule_capacity;
     size_t written_rule_count;
+    table patterns; /* by their source, which many rules may share */
 };
 
 /* What a learned policy may hold. */
 enum {
-    LEARNED_MAXIMUM_SIZE = 256 * 1024,
+    LEARNED_MAXIMUM_SIZE = 512 * 1024,
     LEARNED_MAXIMUM_RULES = 2048,
     LEARNED_MAXIMUM_REGEX_SIZE = 512,
 };
@@ -97,3 +99,6 @@ MUST_USE bool rule_read(policy *policy, const document_node *node, fault *fault)
 MUST_USE bool rule_read_match(policy *policy, const document_node *node, rule_match *out, fault *fault);
 /* Reads whichever selector the rule `node` has, other than `pointer`. */
 MUST_USE bool rule_read_selector(policy *policy, const document_node *node, rule *out, fault *fault);
+
+/* A Content-Id without the angle brackets that RFC 2392 puts around it, and that most cores leave out. */
+slice rule_bare_content_id(slice id);
