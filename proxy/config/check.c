@@ -3,8 +3,9 @@
 #include <stdio.h>
 #include <time.h>
 
+#include "admin/tokens.h"
+#include "catalog/catalog.h"
 #include "cli/cli.h"
-#include "config/config.h"
 
 enum {
     SECONDS_PER_DAY = 24 * 3600,
@@ -43,17 +44,37 @@ static void warn(const config *config)
                 config->tls_key_log);
 }
 
+static bool check_policies(config *config, fault *fault)
+{
+    policy_view *view = catalog_view_of_files(config, fault);
+    if (view)
+        policy_view_release(view);
+    return view != NULL;
+}
+
+static bool check_tokens(const config *config, fault *fault)
+{
+    admin_tokens tokens;
+    if (config->admin.token_file)
+        return admin_tokens_load(config, &tokens, fault);
+    /* Loading them all would make the missing one. */
+    slice token;
+    return !config->admin.read_token_file ||
+           admin_token_read(config->admin.read_token_file, config->arena, &token, fault);
+}
+
 static int run_check(const cli_arguments *arguments)
 {
     fault fault;
     config *config = config_load(cli_value(arguments, "config"), &fault);
-    if (!config)
-        return cli_fail(&fault);
-    warn(config);
-    printf("%s: ok (%s, %zu peer%s)\n", config->path, config->fqdn, config->peer_count,
-           config->peer_count == 1 ? "" : "s");
+    bool good = config && check_tokens(config, &fault) && check_policies(config, &fault);
+    if (good) {
+        warn(config);
+        printf("%s: ok (%s, %zu peer%s)\n", config->path, config->fqdn, config->peer_count,
+               config->peer_count == 1 ? "" : "s");
+    }
     config_release(config);
-    return EXIT_OK;
+    return good ? EXIT_OK : cli_fail(&fault);
 }
 
 const command command_check = {
