@@ -193,11 +193,11 @@ bool n32_initiator_give_way(n32_partner *partner, n32_step step, fault *fault)
         return true;
     /* An attempt that is stuck connecting is unknown to the peer, and has crossed nothing. */
     bool known = attempt->agreed || n32_call_is_out(attempt->call);
-    if (step > N32_STEP_SUITES) {
-        bool unready = attempt->agreed && !partner->pending && !partner->current;
-        return !(unready || (known && attempt->step == step && sorts_first(partner))) ||
-               refuse_crossing(step, fault);
-    }
+    /* The peer has a context to refer to a moment before our handshake has given us one. */
+    if (step != N32_STEP_CAPABILITY && attempt->agreed && !partner->pending && !partner->current)
+        return refuse_crossing(step, fault);
+    if (step > N32_STEP_SUITES)
+        return !(known && attempt->step == step && sorts_first(partner)) || refuse_crossing(step, fault);
     bool contested = known && contends(attempt, step);
     /* We insist only once: if that attempt came to nothing, it is the peer's turn. */
     if (contested && sorts_first(partner) && !partner->defended_in_vain) {

@@ -5,6 +5,7 @@
 #include "n32/policies.h"
 #include "n32/schedule.h"
 #include "n32/termination.h"
+#include "runtime/trust.h"
 
 static void remember_policies(n32c *n32c, policy_view *policies)
 {
@@ -120,9 +121,18 @@ static n32_view *gather_partners(n32c *n32c, const config *config, n32_partner *
     return view;
 }
 
+static int verify_server(X509 *leaf, void *data)
+{
+    const n32c *n32c = data;
+    return trust_check_anchors(n32c->config, leaf);
+}
+
 static bool configure_client(n32c *n32c, const config *config, fault *fault)
 {
-    http_client_settings settings = {.limits = config->limits.http, .resolver = config->resolver};
+    http_client_settings settings = {.limits = config->limits.http,
+                                     .resolver = config->resolver,
+                                     .verify_server = verify_server,
+                                     .data = n32c};
     if (n32c->client)
         return http_client_configure(n32c->client, &settings, fault);
     n32c->client = http_client_create(n32c->control, &settings, fault);
@@ -131,6 +141,7 @@ static bool configure_client(n32c *n32c, const config *config, fault *fault)
 
 n32_view *n32c_configure(n32c *n32c, config *config, fault *fault)
 {
+    /* A NULL ends the list. */
     n32_partner **partners = calloc(config->instance_count + 1, sizeof(n32_partner *));
     if (!partners) {
         (void)FAIL_MEMORY(fault);
@@ -150,7 +161,7 @@ n32_view *n32c_configure(n32c *n32c, config *config, fault *fault)
     n32c->config = config;
     n32c->partners = partners;
     n32c->view = view;
-    for (size_t i = 0; i < config->instance_count; i++) {
+    for (size_t i = 0; partners[i]; i++) {
         partners[i]->instance = &config->instances[i];
         n32_schedule_review(partners[i]);
     }
