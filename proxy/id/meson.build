@@ -1,0 +1,2 @@
+program_sources += files('id.c', 'show.c')
+commands += 'id'
