@@ -12,7 +12,7 @@ library_sources = []
 embed = find_program('embed.sh')
 
 foreach folder : ['base', 'text', 'json', 'document', 'message', 'jose', 'rules', 'prins', 'identity',
-                  'exchange', 'screen', 'api']
+                  'exchange', 'rewrite', 'screen', 'api']
   subdir(folder)
 endforeach
 

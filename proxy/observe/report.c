@@ -112,9 +112,10 @@ static void append_contexts(const snapshot *state, buffer *out)
     exposition_family(out, name, "gauge", "1 while traffic can flow to this SEPP of the peer.");
     for (size_t i = 0; i < state->config->instance_count; i++) {
         const config_instance *instance = &state->config->instances[i];
+        const n32_link *link = n32_view_link(state->links, instance);
         exposition_sample(
             out, name, LABELS({"peer", slice_of(instance->peer->name)}, {"fqdn", slice_of(instance->fqdn)}),
-            n32_view_link(state->links, instance)->current != NULL);
+            link->current && !link->failure);
     }
 }
 

@@ -1,1 +1,2 @@
-program_sources += files('hub.c', 'trust.c')
+program_sources += files('hub.c', 'reload.c', 'run_command.c', 'service.c', 'trust.c', 'worker.c')
+commands += 'run'

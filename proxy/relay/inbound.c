@@ -1,0 +1,71 @@
+/* The steps of a partner's request, from its context being known to its delivery and answer. */
+#include "relay/delivery.h"
+#include "relay/headers.h"
+#include "relay/overload.h"
+#include "relay/sealing.h"
+#include "relay/target.h"
+
+/* TS 29.573 5.3.3.2: a peer may tie a new connection to its context with an OPTIONS request to us. */
+static bool only_correlates(const transaction *t)
+{
+    const message *request = &t->exchange->request;
+    uri named;
+    if (!slice_equal(request->method, SLICE("OPTIONS")) ||
+        message_find_header(request, HEADER_TARGET_API_ROOT))
+        return false;
+    return slice_equal(request->path, SLICE("*")) ||
+           (uri_from_authority(request->scheme, request->authority, &named) &&
+            delivery_is_own_name(t->config, named.host));
+}
+
+static bool take_plain_request(transaction *t)
+{
+    t->request = t->exchange->request;
+    /* The N32 doors let in the larger bodies that PRINS makes. */
+    if (t->request.body.size > t->config->limits.http.body)
+        return FAIL(&t->fault, REASON_TOO_LARGE, "the body is larger than %zu bytes",
+                    t->config->limits.http.body);
+    return target_read(t);
+}
+
+step inbound_unwrap(transaction *t)
+{
+    overload_heed(t, &t->exchange->request);
+    if (!overload_admit(t, &t->exchange->request))
+        return STEP_REFUSE;
+    if (t->context->security == SECURITY_PRINS) {
+        if (!sealing_open_request(t))
+            return STEP_REFUSE;
+        transaction_set_deadline(t, &t->request);
+    } else if (only_correlates(t)) {
+        t->response = (message){.status = 204};
+        return STEP_ANSWER;
+    } else if (!take_plain_request(t)) {
+        return STEP_REFUSE;
+    }
+    if (!carried_policy_read(&t->relay->carried_policies, &t->request, t->arena, &t->carried_policy,
+                             &t->fault))
+        return STEP_REFUSE;
+    carried_policy_strip(&t->request);
+    return headers_relay_request(t) && delivery_check_target(t) ? STEP_SCREEN : STEP_REFUSE;
+}
+
+step inbound_deliver(transaction *t)
+{
+    if (t->context->plmns.count == 1 && !headers_add_origin(t, t->context->plmns))
+        return STEP_REFUSE;
+    if (t->config->sbi.telescopic &&
+        !telescope_rewrite(t->relay->shared.telescope, t->config, &t->request, t->arena, &t->fault))
+        return STEP_REFUSE;
+    http_endpoint endpoint;
+    return delivery_prepare(t, &endpoint) ? transaction_call(t, &endpoint, 0, STEP_HEAR_FROM_NF)
+                                          : STEP_REFUSE;
+}
+
+step inbound_hear(transaction *t)
+{
+    if (t->call_failed)
+        return STEP_REFUSE;
+    t->response = t->call.response;
+    return headers_relay_response(t) ? STEP_ANSWER : STEP_REFUSE;
+}

@@ -1,0 +1,109 @@
+#include "relay/overload.h"
+
+#include "relay/headers.h"
+
+enum {
+    LOWEST_PRIORITY = 31,
+    DEFAULT_PRIORITY = 24,
+    URGENT_BELOW = 8,
+    LONGEST_VALIDITY_SECONDS = 3600,
+};
+
+static unsigned priority_of(const message *request)
+{
+    uint64_t priority = DEFAULT_PRIORITY;
+    bool stated =
+        slice_to_number(slice_trim(message_header(request, HEADER_PRIORITY)), LOWEST_PRIORITY, &priority);
+    return stated ? (unsigned)priority : DEFAULT_PRIORITY;
+}
+
+/* One rule gives both priority and fairness: what is held may be at most a multiple of what is left, from 1
+ * for the lowest priority to 32 for the highest. A busy peer thus always leaves room for the others. */
+static bool has_room(size_t held, size_t used, size_t limit, unsigned priority)
+{
+    return used < limit && held / (LOWEST_PRIORITY + 1 - priority) < limit - used;
+}
+
+bool overload_admit(transaction *t, const message *request)
+{
+    if (t->admitted_in)
+        return true;
+    size_t *in_flight = &t->partner->in_flight[t->direction];
+    size_t limit = (t->config->limits.requests + t->config->workers - 1) / t->config->workers;
+    size_t buffered = atomic_load_explicit(&t->relay->shared.budget->used, memory_order_relaxed);
+    unsigned priority = priority_of(request);
+    if (!has_room(*in_flight, t->relay->in_flight, limit, priority))
+        return FAIL(&t->fault, REASON_OVERLOADED, "overloaded: too many requests in flight for priority %u",
+                    priority);
+    if (!has_room(t->direction == DIRECTION_INBOUND ? t->partner->memory.used : buffered, buffered,
+                  t->config->limits.buffered, priority))
+        return FAIL(&t->fault, REASON_OVERLOADED, "overloaded: too many bytes buffered for priority %u",
+                    priority);
+    t->admitted_in = in_flight;
+    (*in_flight)++;
+    t->relay->in_flight++;
+    return true;
+}
+
+/* The value of `name` in `Name: value; Name: value`, or an empty slice. */
+static slice notice_parameter(slice notice, slice name)
+{
+    while (notice.size) {
+        slice parameter = slice_cut(&notice, ';');
+        if (slice_equal_caseless(slice_trim(slice_cut(&parameter, ':')), name))
+            return slice_trim(parameter);
+    }
+    return (slice){0};
+}
+
+bool overload_notice_is_hop_by_hop(slice notice)
+{
+    return notice_parameter(notice, SLICE("SEPP-FQDN")).size ||
+           notice_parameter(notice, SLICE("SCP-FQDN")).size;
+}
+
+static void heed_notice(transaction *t, slice notice)
+{
+    slice scope = notice_parameter(notice, SLICE("SEPP-FQDN"));
+    slice validity = notice_parameter(notice, SLICE("Period-of-Validity"));
+    slice reduction = notice_parameter(notice, SLICE("Overload-Reduction-Metric"));
+    const config_instance *named = config_find_instance(t->config, scope);
+    if (!named && scope.size && slice_equal_caseless(scope, t->context->n32f_fqdn))
+        named = t->instance;
+    uint64_t seconds;
+    uint64_t percent;
+    if (!named || named->peer != t->peer ||
+        !slice_to_number(slice_cut(&validity, 's'), UINT32_MAX, &seconds) ||
+        !slice_to_number(slice_cut(&reduction, '%'), 100, &percent))
+        return;
+    partner_sepp *sepp = relay_partner_sepp(t->relay, named);
+    /* TS 29.500 6.4.3.4.2: a notice that is repeated does not prolong itself. */
+    if (!sepp || sepp->overload.notice == table_hash(notice))
+        return;
+    seconds = seconds < LONGEST_VALIDITY_SECONDS ? seconds : LONGEST_VALIDITY_SECONDS;
+    sepp->overload.notice = table_hash(notice);
+    sepp->overload.until = clock_now() + seconds * 1000 * MICROSECONDS_PER_MILLISECOND;
+    sepp->overload.percent = (unsigned)percent;
+}
+
+void overload_heed(transaction *t, const message *from_peer)
+{
+    for (size_t i = 0; i < from_peer->header_count; i++)
+        if (slice_equal(from_peer->headers[i].name, HEADER_OVERLOAD))
+            heed_notice(t, from_peer->headers[i].value);
+}
+
+bool overload_peer_accepts(transaction *t, const config_instance *instance)
+{
+    partner_sepp *sepp = relay_partner_sepp(t->relay, instance);
+    if (!sepp || sepp->overload.percent == 0 || t->exchange->received_at >= sepp->overload.until)
+        return true;
+    /* Each request adds to a debt, which is paid by dropping one. Urgent requests leave it to the others, for
+     * as long as it stays small. */
+    sepp->overload.debt += sepp->overload.percent;
+    if (sepp->overload.debt < (priority_of(&t->request) < URGENT_BELOW ? 1000 : 100))
+        return true;
+    sepp->overload.debt -= 100;
+    return FAIL(&t->fault, REASON_PEER_OVERLOADED, "peer %s is overloaded, and asked for %u%% less traffic",
+                t->peer->name, sepp->overload.percent);
+}

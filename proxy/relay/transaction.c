@@ -1,0 +1,234 @@
+#include "relay/transaction.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "relay/headers.h"
+#include "relay/journal.h"
+#include "relay/sealing.h"
+
+/* `status` is 0 if the client left. The exchange's arena, and so `t`, lasts until we return to the loop. */
+static step end(transaction *t, unsigned status)
+{
+    timer_stop(&t->deadline);
+    list_remove(&t->waiting);
+    http_call_cancel(&t->call);
+    if (t->admitted_in) {
+        (*t->admitted_in)--;
+        t->relay->in_flight--;
+    }
+    journal_record(t, status);
+    if (t->carried_policy)
+        policy_set_release(t->carried_policy);
+    relay_state_release(t->state);
+    return STEP_ENDED;
+}
+
+static step answer(transaction *t)
+{
+    message sealed = {0};
+    if (t->answers_sealed && !sealing_seal_response(t, &sealed)) {
+        /* If not even our own refusal can be protected, it goes as an outer error. */
+        t->answers_sealed = t->refusal == REASON_NONE;
+        if (t->fault.reason == REASON_OUT_OF_MEMORY)
+            return STEP_REFUSE;
+        return transaction_refuse(t, REASON_BAD_RESPONSE, "the answer can't be protected: %s",
+                                  t->fault.detail);
+    }
+    http_respond(t->exchange, t->answers_sealed ? &sealed : &t->response);
+    return end(t, t->response.status);
+}
+
+/* TS 29.573 6.2.6.3 has these causes on the outer message, decrypted or not. */
+static bool is_outer_error(reason reason)
+{
+    return reason == REASON_PLMN_MISMATCH || reason == REASON_PURPOSE_REFUSED ||
+           reason == REASON_POLICY_MISMATCH;
+}
+
+static bool make_problem(transaction *t)
+{
+    fault ignored;
+    t->response = (message){0};
+    if (!message_make_problem(&t->fault, t->config->server_name, t->arena, &t->response))
+        return false;
+    bool is_passing = t->response.status == 429 || t->response.status == 503;
+    if (is_passing && !message_find_header(&t->response, SLICE("retry-after")) &&
+        !message_add_header(&t->response, t->arena, SLICE("retry-after"), SLICE("1"), &ignored))
+        return false;
+    if (t->refusal != REASON_RESERVED_NAME)
+        return true;
+    /* TS 29.500 6.10.8.2 asks for invalidParams here. */
+    buffer body = buffer_in(t->arena);
+    buffer_append(&body,
+                  SLICE("{\"invalidParams\":[{\"param\":\"encBlockIndex\",\"reason\":\"reserved\"}],"));
+    buffer_append(&body, slice_from(t->response.body, 1));
+    return buffer_finish(&body, &t->response.body, &ignored);
+}
+
+static step refuse(transaction *t)
+{
+    http_call_cancel(&t->call);
+    t->refusal = t->fault.reason;
+    if (is_outer_error(t->refusal))
+        t->answers_sealed = false;
+    if (make_problem(t))
+        return STEP_ANSWER;
+    if (t->answers_sealed) /* the detail was meant for the peer alone */
+        fault_set(&t->fault, REASON_OUT_OF_MEMORY, "out of memory");
+    http_refuse(t->exchange, &t->fault);
+    return end(t, reason_describe(t->fault.reason)->status);
+}
+
+static void run(transaction *t, step next)
+{
+    static step (*const steps[])(transaction *) = {
+        [STEP_READ_TARGET] = outbound_read_target,
+        [STEP_ROUTE] = outbound_route,
+        [STEP_AWAIT_CONTEXT] = outbound_await_context,
+        [STEP_SEND_TO_PEER] = outbound_send,
+        [STEP_HEAR_FROM_PEER] = outbound_hear,
+        [STEP_FIND_CONTEXT] = inbound_find_context,
+        [STEP_UNWRAP] = inbound_unwrap,
+        [STEP_SCREEN] = inbound_screen,
+        [STEP_DELIVER] = inbound_deliver,
+        [STEP_HEAR_FROM_NF] = inbound_hear,
+        [STEP_ANSWER] = answer,
+        [STEP_REFUSE] = refuse,
+    };
+    while (next != STEP_WAIT && next != STEP_ENDED)
+        next = steps[next](t);
+}
+
+static void client_left(void *owner)
+{
+    end(owner, 0);
+}
+
+static step refuse_as_late(transaction *t)
+{
+    if (!list_is_linked(&t->waiting))
+        return transaction_refuse(t, REASON_TIMED_OUT, "no answer from %s before the deadline",
+                                  t->direction == DIRECTION_OUTBOUND ? t->instance->fqdn : "the target NF");
+    list_remove(&t->waiting);
+    if (t->direction == DIRECTION_INBOUND)
+        return transaction_refuse(t, REASON_CONTEXT_NOT_FOUND,
+                                  "no N32 context came about before the deadline");
+    const char *failure = n32_view_link(t->state->snapshot.links, t->peer->instances)->failure;
+    return transaction_refuse(t, REASON_PEER_UNREACHABLE,
+                              "no N32 context with peer %s before the deadline%s%s", t->peer->name,
+                              failure ? ": " : "", failure ? failure : "");
+}
+
+static void deadline_passed(void *data)
+{
+    run(data, refuse_as_late(data));
+}
+
+static void call_done(http_call *call, const fault *failure)
+{
+    transaction *t = CONTAINER_OF(call, transaction, call);
+    t->call_failed = failure != NULL;
+    if (failure)
+        t->fault = *failure;
+    run(t, t->resume_at);
+}
+
+static void take_state(transaction *t)
+{
+    relay_state *old = t->state;
+    t->state = relay_state_retain(relay_current_state(t->relay));
+    t->config = t->state->snapshot.config;
+    t->peer = NULL;
+    t->instance = NULL;
+    t->context = NULL;
+    relay_state_release(old);
+}
+
+void transaction_start(relay *relay, http_exchange *exchange, direction direction)
+{
+    transaction *t = ARENA_NEW(exchange->arena, transaction);
+    if (!t) {
+        http_refuse(exchange, &(fault){REASON_OUT_OF_MEMORY, "out of memory"});
+        return;
+    }
+    t->relay = relay;
+    t->arena = exchange->arena;
+    t->exchange = exchange;
+    t->direction = direction;
+    t->partner = &relay->nobody;
+    take_state(t);
+    exchange->aborted = client_left;
+    exchange->owner = t;
+    transaction_set_deadline(t, &exchange->request);
+    run(t, direction == DIRECTION_OUTBOUND ? STEP_READ_TARGET : STEP_FIND_CONTEXT);
+}
+
+void transaction_resume(transaction *t)
+{
+    list_remove(&t->waiting);
+    take_state(t);
+    run(t, t->resume_at);
+}
+
+step transaction_refuse(transaction *t, reason reason, const char *format, ...)
+{
+    char detail[sizeof(t->fault.detail)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(detail, sizeof(detail), format, arguments);
+    va_end(arguments);
+    fault_set(&t->fault, reason, "%s", detail);
+    return STEP_REFUSE;
+}
+
+step transaction_await_publication(transaction *t, step next)
+{
+    t->resume_at = next;
+    list_append(&t->relay->waiting, &t->waiting);
+    return STEP_WAIT;
+}
+
+step transaction_call(transaction *t, const http_endpoint *endpoint, size_t response_limit, step next)
+{
+    t->resume_at = next;
+    t->call = (http_call){
+        .request = &t->forward, .arena = t->arena, .response_limit = response_limit, .done = call_done};
+    return http_call_start(t->relay->client, endpoint, &t->call, &t->fault) ? STEP_WAIT : STEP_REFUSE;
+}
+
+/* The time counts from our own receipt, not from 3gpp-Sbi-Sender-Timestamp, since partners' clocks differ. */
+void transaction_set_deadline(transaction *t, const message *request)
+{
+    uint64_t allowed = t->config->limits.request_timeout;
+    uint64_t asked;
+    if (slice_to_number(slice_trim(message_header(request, HEADER_MAX_RESPONSE_TIME)), allowed, &asked))
+        allowed = asked;
+    else if (timer_is_running(&t->deadline))
+        return;
+    uint64_t spent = (clock_now() - t->exchange->received_at) / MICROSECONDS_PER_MILLISECOND;
+    timer_start(&t->deadline, t->relay->loop, allowed > spent ? allowed - spent : 0, deadline_passed, t);
+}
+
+bool transaction_set_peer(transaction *t, const config_peer *peer)
+{
+    partner *found = relay_partner(t->relay, peer);
+    if (!found)
+        return FAIL_MEMORY(&t->fault);
+    t->peer = peer;
+    t->partner = found;
+    return true;
+}
+
+bool transaction_read_request_content(transaction *t)
+{
+    if (!t->request_content_is_read)
+        t->request_content_is_read =
+            content_read(&t->request, t->config->limits.content, t->arena, &t->request_content, &t->fault);
+    return t->request_content_is_read;
+}
+
+slice transaction_api_path(const transaction *t)
+{
+    return slice_from(t->request.path, t->prefix_size);
+}

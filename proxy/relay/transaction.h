@@ -1,0 +1,105 @@
+/* One request on its way through, and its response on the way back. A transaction lives in its exchange's
+ * arena, owns both streams and a deadline, moves through the steps below, and ends in one place. */
+#pragma once
+
+#include "relay/state.h"
+
+typedef enum {
+    /* Outbound: from an NF of ours to a partner */
+    STEP_READ_TARGET,
+    STEP_ROUTE,
+    STEP_AWAIT_CONTEXT,
+    STEP_SEND_TO_PEER,
+    STEP_HEAR_FROM_PEER,
+    /* Inbound: from a partner to an NF of ours */
+    STEP_FIND_CONTEXT,
+    STEP_UNWRAP,
+    STEP_SCREEN,
+    STEP_DELIVER,
+    STEP_HEAR_FROM_NF,
+    /* Both */
+    STEP_ANSWER, /* with `response` */
+    STEP_REFUSE, /* with `fault` */
+    STEP_WAIT,   /* for the loop: a response, a context or the deadline */
+    STEP_ENDED,
+} step;
+
+typedef struct transaction {
+    relay *relay;
+    arena *arena;
+    http_exchange *exchange;
+    direction direction;
+    relay_state *state;
+    const config *config;
+    timer deadline;
+    list_link waiting;
+    step resume_at; /* after STEP_WAIT */
+
+    const config_peer *peer;
+    partner *partner;
+    size_t *admitted_in; /* the partner's count that includes this transaction, or NULL */
+    const config_instance *instance;
+    const n32_context *context;
+    uint64_t tried; /* a bit for each of the peer's instances that could not be reached */
+
+    /* The consumer's request in clear. Its scheme and authority are the target's, and its path starts with
+     * the target's apiRoot prefix. */
+    message request;
+    content request_content; /* read only where something needs it */
+    bool request_content_is_read;
+    uri target;
+    size_t prefix_size;
+    bool prefix_is_known; /* else `prefix_size` is a guess */
+    bool named_by_api_root;
+
+    /* PRINS */
+    prins_envelope envelope;
+    prins_message_id message_id;
+    bool answers_sealed; /* an inbound request has been decrypted, so its answer travels inside a JWE */
+    portion_list came_encrypted;
+    secret_list secrets;
+    policy_set *carried_policy;
+
+    message forward; /* what goes to the next hop */
+    http_call call;
+    bool call_failed;
+    message response;
+    bool response_is_outer; /* an error from N32-f itself, not from behind it */
+    fault fault;
+    reason refusal; /* REASON_NONE unless the answer is our own */
+} transaction;
+
+void transaction_start(relay *relay, http_exchange *exchange, direction direction);
+
+/* Goes on with a transaction that waited for a publication, under the newest state. */
+void transaction_resume(transaction *t);
+
+/* The rest is for steps. */
+
+PRINTF_LIKE(3) step transaction_refuse(transaction *t, reason reason, const char *format, ...);
+
+/* Waits until something is published, then goes on at `next`. */
+step transaction_await_publication(transaction *t, step next);
+
+/* Sends `forward`, and goes on at `next` with `call.response`, or with `call_failed` and `fault`. */
+step transaction_call(transaction *t, const http_endpoint *endpoint, size_t response_limit, step next);
+
+/* Sets the deadline from the configuration and the request's 3gpp-Sbi-Max-Rsp-Time. */
+void transaction_set_deadline(transaction *t, const message *request);
+
+MUST_USE bool transaction_set_peer(transaction *t, const config_peer *peer);
+MUST_USE bool transaction_read_request_content(transaction *t);
+
+/* The request's path without the apiRoot prefix. */
+slice transaction_api_path(const transaction *t);
+
+step outbound_read_target(transaction *t);
+step outbound_route(transaction *t);
+step outbound_await_context(transaction *t);
+step outbound_send(transaction *t);
+step outbound_hear(transaction *t);
+step inbound_find_context(transaction *t);
+step inbound_unwrap(transaction *t);
+step inbound_screen(transaction *t);
+step inbound_deliver(transaction *t);
+step inbound_hear(transaction *t);

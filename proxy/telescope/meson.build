@@ -1,0 +1,1 @@
+program_sources += files('labels.c', 'mapping.c', 'rewriting.c')
