@@ -10,12 +10,21 @@ enum {
     CALL_PARAMETERS = 2
 };
 
+/* A kind of document in the store. */
+typedef struct {
+    const char *name;
+    /* For a kind with a single document: its id, which stands first among the call's parameters, and what
+     * applies while none is stored. */
+    const char *only_id;
+    slice (*default_text)(void);
+} stored_kind;
+
 typedef struct admin_call {
     list_link link;
     arena *arena;
     const admin_subjects *subjects;
     struct evhttp_request *request;          /* NULL once it has its reply */
-    const char *kind;                        /* of the documents that the route is about, or NULL */
+    const stored_kind *kind;                 /* NULL if the route is not about one kind of document */
     const char *parameters[CALL_PARAMETERS]; /* the path's variable segments, decoded */
     slice body;
     const char *author, *address;

@@ -1,12 +1,16 @@
 #include "admin/routes.h"
+#include "screen/operations.h"
 
 typedef struct {
     enum evhttp_cmd_type method;
     const char *path; /* `{name}` stands for any one segment */
     admin_role role;  /* the least that may use it */
     route_handler *handle;
-    const char *kind;
+    const stored_kind *kind;
 } route;
+
+static const stored_kind policies = {KIND_POLICY};
+static const stored_kind allow_list = {KIND_ALLOW_LIST, ALLOW_LIST_ID, operation_list_default_text};
 
 /* openapi.yaml describes each row; a test keeps the two in step. */
 static const route routes[] = {
@@ -16,16 +20,29 @@ static const route routes[] = {
     {EVHTTP_REQ_POST, "/v1/reload", ROLE_ADMIN, route_reload},
     {EVHTTP_REQ_GET, "/v1/store", ROLE_READER, route_store},
 
-    {EVHTTP_REQ_GET, "/v1/policies", ROLE_READER, route_list_policies, KIND_POLICY},
-    {EVHTTP_REQ_GET, "/v1/policies/{id}", ROLE_READER, route_get_policy, KIND_POLICY},
-    {EVHTTP_REQ_PUT, "/v1/policies/{id}", ROLE_ADMIN, route_put_policy, KIND_POLICY},
-    {EVHTTP_REQ_DELETE, "/v1/policies/{id}", ROLE_ADMIN, route_delete_document, KIND_POLICY},
-    {EVHTTP_REQ_GET, "/v1/policies/{id}/text", ROLE_READER, route_get_policy_text, KIND_POLICY},
-    {EVHTTP_REQ_GET, "/v1/policies/{id}/revisions", ROLE_READER, route_list_revisions, KIND_POLICY},
-    {EVHTTP_REQ_GET, "/v1/policies/{id}/revisions/{revision}", ROLE_READER, route_get_revision, KIND_POLICY},
-    {EVHTTP_REQ_POST, "/v1/policies/{id}/rollback", ROLE_ADMIN, route_roll_back, KIND_POLICY},
+    {EVHTTP_REQ_GET, "/openapi.yaml", ROLE_NONE, route_openapi},
+    {EVHTTP_REQ_GET, "/v1/openapi.yaml", ROLE_READER, route_openapi},
+    {EVHTTP_REQ_GET, "/policy.schema.json", ROLE_NONE, route_policy_schema},
+    {EVHTTP_REQ_GET, "/v1/policy.schema.json", ROLE_READER, route_policy_schema},
+
+    {EVHTTP_REQ_GET, "/v1/policies", ROLE_READER, route_list_policies, &policies},
+    {EVHTTP_REQ_GET, "/v1/policies/{id}", ROLE_READER, route_get_policy, &policies},
+    {EVHTTP_REQ_PUT, "/v1/policies/{id}", ROLE_ADMIN, route_put_document, &policies},
+    {EVHTTP_REQ_DELETE, "/v1/policies/{id}", ROLE_ADMIN, route_delete_document, &policies},
+    {EVHTTP_REQ_GET, "/v1/policies/{id}/text", ROLE_READER, route_get_policy_text, &policies},
+    {EVHTTP_REQ_GET, "/v1/policies/{id}/revisions", ROLE_READER, route_list_revisions, &policies},
+    {EVHTTP_REQ_GET, "/v1/policies/{id}/revisions/{revision}", ROLE_READER, route_get_revision, &policies},
+    {EVHTTP_REQ_POST, "/v1/policies/{id}/rollback", ROLE_ADMIN, route_roll_back, &policies},
     {EVHTTP_REQ_GET, "/v1/changes", ROLE_READER, route_list_revisions},
     {EVHTTP_REQ_POST, "/v1/explain", ROLE_READER, route_explain},
+
+    {EVHTTP_REQ_GET, "/v1/operations", ROLE_READER, route_get_operations, &allow_list},
+    {EVHTTP_REQ_PUT, "/v1/operations", ROLE_ADMIN, route_put_document, &allow_list},
+    {EVHTTP_REQ_DELETE, "/v1/operations", ROLE_ADMIN, route_delete_document, &allow_list},
+    {EVHTTP_REQ_GET, "/v1/operations/text", ROLE_READER, route_get_operations_text, &allow_list},
+    {EVHTTP_REQ_GET, "/v1/operations/revisions", ROLE_READER, route_list_revisions, &allow_list},
+    {EVHTTP_REQ_GET, "/v1/operations/revisions/{revision}", ROLE_READER, route_get_revision, &allow_list},
+    {EVHTTP_REQ_POST, "/v1/operations/rollback", ROLE_ADMIN, route_roll_back, &allow_list},
 
     {EVHTTP_REQ_GET, "/v1/peers", ROLE_READER, route_list_peers},
     {EVHTTP_REQ_GET, "/v1/peers/{name}", ROLE_READER, route_get_peer},
@@ -64,7 +81,10 @@ static bool matches(const route *route, slice path, slice *parameters)
 
 static bool take_parameters(admin_call *call, const slice *parameters, fault *fault)
 {
-    for (size_t i = 0; i < CALL_PARAMETERS && parameters[i].size; i++) {
+    size_t count = 0;
+    if (call->kind && call->kind->only_id)
+        call->parameters[count++] = call->kind->only_id;
+    for (size_t i = 0; count < CALL_PARAMETERS && parameters[i].size; i++) {
         buffer decoded = buffer_in(call->arena);
         uri_append_decoded(&decoded, parameters[i]);
         slice text;
@@ -72,7 +92,7 @@ static bool take_parameters(admin_call *call, const slice *parameters, fault *fa
             return false;
         if (strlen(text.data) != text.size)
             return FAIL(fault, REASON_MALFORMED, "the path holds a NUL");
-        call->parameters[i] = text.data;
+        call->parameters[count++] = text.data;
     }
     return true;
 }

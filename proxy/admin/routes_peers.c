@@ -17,10 +17,11 @@ static const char *const state_names[] = {"waiting", "negotiating", "failed", "e
 
 static link_state state_of(const n32_link *link)
 {
-    if (link->current)
-        return STATE_ESTABLISHED;
+    /* A context outlives the loss of its peer, so having one does not mean that traffic can flow. */
     if (link->failure)
         return STATE_FAILED;
+    if (link->current)
+        return STATE_ESTABLISHED;
     return link->negotiating ? STATE_NEGOTIATING : STATE_WAITING;
 }
 

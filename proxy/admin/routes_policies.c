@@ -70,9 +70,8 @@ static const policy_entry *find_policy(const admin_call *call, fault *fault)
 
 static bool reply_with(admin_call *call, const policy_entry *entry, slice body, const char *type)
 {
-    const store_revision *revision = revision_of(call, entry);
     buffer_append(&call->out, body);
-    return stored_reply(call, revision ? revision->number : table_hash(entry->text), type);
+    return stored_reply(call, stored_tag(revision_of(call, entry), entry->text), type);
 }
 
 bool route_get_policy(admin_call *call, fault *fault)
@@ -90,9 +89,4 @@ bool route_get_policy_text(admin_call *call, fault *fault)
 {
     const policy_entry *entry = find_policy(call, fault);
     return entry && reply_with(call, entry, stored_readable(call, entry->text), "text/plain; charset=utf-8");
-}
-
-bool route_put_policy(admin_call *call, fault *fault)
-{
-    return stored_write(call, (store_revision){.text = call->body}, fault);
 }

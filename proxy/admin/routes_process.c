@@ -17,7 +17,7 @@ bool route_health(admin_call *call, UNUSED fault *fault)
 bool route_readiness(admin_call *call, fault *fault)
 {
     if (!call->subjects->is_ready(call->subjects->data))
-        return FAIL(fault, REASON_OVERLOADED, "the SEPP is starting or draining");
+        return FAIL(fault, REASON_NOT_READY, "the SEPP is starting or draining");
     return reply_status(call, "ready");
 }
 

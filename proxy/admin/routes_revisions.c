@@ -9,7 +9,7 @@ enum {
 
 bool route_list_revisions(admin_call *call, fault *fault)
 {
-    store_query query = {.kind = call->kind, .id = call->parameters[0]};
+    store_query query = {.kind = call->kind ? call->kind->name : NULL, .id = call->parameters[0]};
     uint64_t page = DEFAULT_PAGE;
     if (!call_query_number(call, "before", INT64_MAX, &query.before, fault) ||
         !call_query_number(call, "limit", LARGEST_PAGE, &page, fault))
@@ -18,7 +18,7 @@ bool route_list_revisions(admin_call *call, fault *fault)
     revision_list found = {0};
     if (!store_history(catalog_store(call->subjects->catalog), &query, call->arena, &found, fault))
         return false;
-    if (query.id && !query.before && !found.count)
+    if (call->kind && !call->kind->only_id && !query.before && !found.count)
         return FAIL(fault, REASON_NOT_FOUND, "no %s called %s has ever been stored", query.kind, query.id);
     call_open(call, NULL, '{');
     call_open(call, query.id ? "revisions" : "changes", '[');
@@ -36,7 +36,7 @@ bool route_list_revisions(admin_call *call, fault *fault)
 
 static const store_revision *find_revision(admin_call *call, uint64_t number, fault *fault)
 {
-    store_query query = {call->kind, call->parameters[0], .before = number + 1, .limit = 1,
+    store_query query = {call->kind->name, call->parameters[0], .before = number + 1, .limit = 1,
                          .with_text = true};
     revision_list found = {0};
     if (!store_history(catalog_store(call->subjects->catalog), &query, call->arena, &found, fault))

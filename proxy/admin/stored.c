@@ -3,7 +3,7 @@
 #include "admin/routes.h"
 
 enum {
-    LONGEST_ID = 64,
+    LONGEST_ID = 128,
     HTTP_CREATED = 201
 };
 
@@ -12,6 +12,7 @@ typedef struct {
     admin_call *call;
     catalog *catalog;
     const char *if_match, *if_none_match; /* or NULL */
+    uint64_t default_tag;                 /* of what applies while nothing is stored, or 0 */
 } pending_write;
 
 /* RFC 9110 13.1.1 and 13.1.2. A tag is also taken without its quotes, which shells tend to eat. */
@@ -30,6 +31,11 @@ static bool tag_is_listed(const char *header, uint64_t tag, bool weak_counts)
             return true;
     }
     return false;
+}
+
+uint64_t stored_tag(const store_revision *revision, slice text)
+{
+    return revision ? revision->number : table_hash(text);
 }
 
 static void add_tag(admin_call *call, uint64_t tag)
@@ -76,6 +82,8 @@ void stored_put_revision(admin_call *call, const store_revision *revision)
 static bool conditions_hold(const store_write *write, uint64_t current)
 {
     const pending_write *pending = CONTAINER_OF(write, pending_write, write);
+    if (!current)
+        current = pending->default_tag;
     if (pending->if_match && !(current && tag_is_listed(pending->if_match, current, false)))
         return false;
     return !(current && tag_is_listed(pending->if_none_match, current, true));
@@ -92,7 +100,8 @@ static void acknowledge(admin_call *call, const store_write *write)
     call_open(call, NULL, '{');
     stored_put_revision(call, change);
     call_close(call, '}');
-    call_reply_json(call, write->replaced || change->restores ? HTTP_OK : HTTP_CREATED);
+    call_reply_json(call,
+                    write->replaced || change->restores || call->kind->only_id ? HTTP_OK : HTTP_CREATED);
 }
 
 static void on_written(store_write *write, const fault *failure)
@@ -107,7 +116,9 @@ static void on_written(store_write *write, const fault *failure)
         LOG(LOG_ERROR, "cannot store a document", LOG_STRING("id", change->id),
             LOG_STRING("cause", failure->detail));
     fault behind;
-    if (failure)
+    if (failure && failure->reason == REASON_NOT_FOUND && pending->default_tag)
+        acknowledge(pending->call, write); /* the default applies already */
+    else if (failure)
         call_refuse(pending->call, failure);
     else if (!catalog_is_current(pending->catalog, &behind))
         call_refuse(pending->call, &behind);
@@ -118,11 +129,11 @@ static void on_written(store_write *write, const fault *failure)
 
 static bool check_id(const char *id, fault *fault)
 {
-    static const char allowed[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-";
+    static const char allowed[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.:_-";
     size_t size = strlen(id);
-    return (size <= LONGEST_ID && strspn(id, allowed) == size && !strchr("._-", id[0])) ||
+    return (size <= LONGEST_ID && strspn(id, allowed) == size && id[0] != '.') ||
            FAIL(fault, REASON_INCORRECT_FIELD,
-                "an id is up to %d letters, digits, `.`, `_` and `-`, and starts with a letter or digit",
+                "an id is up to %d letters, digits, dots, colons, hyphens and underscores, with no dot first",
                 LONGEST_ID);
 }
 
@@ -135,7 +146,7 @@ static bool copy_header(admin_call *call, const char *name, const char **out)
 
 bool stored_write(admin_call *call, store_revision change, fault *fault)
 {
-    change.kind = call->kind;
+    change.kind = call->kind->name;
     change.id = call->parameters[0];
     change.author = call->author;
     change.address = call->address;
@@ -147,9 +158,15 @@ bool stored_write(admin_call *call, store_revision change, fault *fault)
         return FAIL_MEMORY(fault);
     pending->write = (store_write){change, conditions_hold, on_written};
     pending->call = call;
+    pending->default_tag = call->kind->only_id ? stored_tag(NULL, call->kind->default_text()) : 0;
     pending->catalog = call->subjects->catalog;
     call->deferred = catalog_submit(pending->catalog, &pending->write, fault);
     return call->deferred;
+}
+
+bool route_put_document(admin_call *call, fault *fault)
+{
+    return stored_write(call, (store_revision){.text = call->body}, fault);
 }
 
 bool route_delete_document(admin_call *call, fault *fault)

@@ -7,7 +7,9 @@
  * the call's If-Match and If-None-Match. The call is answered once the change is durable and in force. */
 MUST_USE bool stored_write(admin_call *call, store_revision change, fault *fault);
 
-/* Replies with `out` and an ETag, or with 304 if the caller has it. `tag` is without its quotes. */
+/* A document's entity tag: its revision or, where `revision` is NULL, a digest of its text. */
+uint64_t stored_tag(const store_revision *revision, slice text);
+/* Replies with `out` and that tag, or with 304 if the caller has it. */
 bool stored_reply(admin_call *call, uint64_t tag, const char *type);
 
 /* Appends the members that say what a revision did, who made it and when. */

@@ -14,6 +14,7 @@ struct policy_view {
     policy_set *common;
     policy_set **peer_sets;
     table sets_by_members; /* keyed by the array of the members' addresses */
+    allow_list_entry allow_list;
 };
 
 typedef struct {
@@ -32,6 +33,7 @@ MUST_USE policy_view *view_build(const view_recipe *recipe, fault *fault);
 /* The steps. */
 MUST_USE bool view_add_policies(policy_view *view, const view_recipe *recipe, fault *fault);
 MUST_USE bool view_compile_sets(policy_view *view, const view_recipe *recipe, fault *fault);
+MUST_USE bool view_add_allow_list(policy_view *view, const view_recipe *recipe, fault *fault);
 
 /* The peer that an entry of a policy's `peers` stands for, or NULL. */
 const config_peer *view_find_peer(const policy_view *view, const policy_peer *named);

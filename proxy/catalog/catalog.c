@@ -82,10 +82,14 @@ policy_view *catalog_prepare(catalog *catalog, config *config, fault *fault)
 /* Each finding is logged when it appears, and again at a reload. */
 static void report_findings(const policy_view *view, const policy_view *former)
 {
+    if (former && former->config != view->config)
+        former = NULL;
+    if (view->allow_list.defect && !(former && former->allow_list.defect))
+        LOG(LOG_ERROR, "the stored allow-list can't be read, so it allows nothing",
+            LOG_STRING("cause", view->allow_list.defect));
     for (const policy_entry *entry = view->entries; entry < view->entries + view->entry_count; entry++) {
         const char *id = policy_id(entry->policy);
-        const policy_entry *before =
-            former && former->config == view->config ? policy_view_find(former, id) : NULL;
+        const policy_entry *before = former ? policy_view_find(former, id) : NULL;
         if (before && slice_equal(before->text, entry->text))
             continue;
         if (entry->defect)

@@ -21,6 +21,8 @@ MUST_USE policy_view *catalog_view_of_files(config *config, fault *fault);
 
 /* The kinds of document that the catalog keeps in the store. */
 #define KIND_POLICY "policy"
+#define KIND_ALLOW_LIST "allow-list"
+#define ALLOW_LIST_ID "operations" /* the only one of its kind */
 
 /* For reading. Writes go through catalog_submit. */
 store *catalog_store(catalog *catalog);

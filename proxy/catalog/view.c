@@ -12,7 +12,8 @@ policy_view *view_build(const view_recipe *recipe, fault *fault)
     atomic_init(&view->references, 1);
     view->arena = arena;
     view->config = config_retain(recipe->config);
-    if (view_add_policies(view, recipe, fault) && view_compile_sets(view, recipe, fault))
+    if (view_add_policies(view, recipe, fault) && view_compile_sets(view, recipe, fault) &&
+        view_add_allow_list(view, recipe, fault))
         return view;
     policy_view_release(view);
     return NULL;
@@ -51,6 +52,16 @@ const policy_entry *policy_view_entries(const policy_view *view, size_t *count)
 const policy_entry *policy_view_find(const policy_view *view, const char *id)
 {
     return table_get(&view->entries_by_id, slice_of(id));
+}
+
+const operation_list *policy_view_operations(const policy_view *view)
+{
+    return view->allow_list.operations;
+}
+
+const allow_list_entry *policy_view_allow_list(const policy_view *view)
+{
+    return &view->allow_list;
 }
 
 const config_peer *view_find_peer(const policy_view *view, const policy_peer *named)

@@ -1,9 +1,10 @@
-/* The operator's policies, compiled for each peer. Immutable and counted. */
+/* The operator's policies, compiled for each peer, and the allow-list. Immutable and counted. */
 #pragma once
 
 #include "config/config.h"
 
 typedef struct policy_view policy_view;
+typedef struct operation_list operation_list;
 
 policy_view *policy_view_retain(policy_view *view);
 void policy_view_release(policy_view *view);
@@ -33,3 +34,14 @@ typedef struct {
 const policy_entry *policy_view_entries(const policy_view *view, size_t *count);
 /* NULL if there is none. Where a file and a stored policy share an id, both apply and this is the file. */
 const policy_entry *policy_view_find(const policy_view *view, const char *id);
+
+/* Never NULL: the stored allow-list, or else the default. */
+const operation_list *policy_view_operations(const policy_view *view);
+
+typedef struct {
+    operation_list *operations;
+    slice text;
+    const char *defect; /* why the stored list can't be read, or NULL. If set, `operations` is empty */
+} allow_list_entry;
+
+const allow_list_entry *policy_view_allow_list(const policy_view *view);

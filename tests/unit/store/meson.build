@@ -1,0 +1,1 @@
+unit_tests += files('test_store.c', 'test_sample.c')
