@@ -1,5 +1,6 @@
 #include "prins/cipher.h"
 #include "prins/envelope.h"
+#include "prins/modification.h"
 #include "prins/rebuild.h"
 #include "text/encoding.h"
 
@@ -92,7 +93,7 @@ static bool check_freshness(prins_keys *keys, const prins_envelope *envelope,
 }
 
 bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelope,
-                     const prins_message_id *request_id, const policy_query *policies UNUSED, arena *arena,
+                     const prins_message_id *request_id, const policy_query *policies, arena *arena,
                      prins_opened *out, fault *fault)
 {
     const prins_envelope_parts *parts = envelope->parts;
@@ -111,6 +112,5 @@ bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelop
     if (!restore_read_secrets(&rebuild, (slice){job.text, job.text_size}) ||
         !rebuild_message(&rebuild, &parts->block))
         return false;
-    return !parts->modifications || parts->modifications->span == 1 ||
-           FAIL(fault, REASON_PATCH_FORBIDDEN, "no modification is accepted");
+    return !parts->modifications || modifications_apply(&rebuild, parts, policies);
 }
