@@ -1,2 +1,2 @@
-library_sources += files('error.c')
+library_sources += files('context.c', 'error.c', 'message.c')
 install_headers('../../include/sepp/sepp.h', subdir: 'sepp')
