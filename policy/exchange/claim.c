@@ -1,18 +1,20 @@
 /* What a rule means for one operation and one IE. */
-#define PCRE2_CODE_UNIT_WIDTH 8
 #include "exchange/claim.h"
 
-#include <pcre2.h>
+enum {
+    SAMPLE_STEPS = 10000
+};
 
 bool claim_is_expressible(const claim *claim)
 {
     const ie *element = &claim->element;
     const path_condition *selector = &claim->scopes[SCOPE_OF_SELECTOR].path;
-    if (!claim->whole || !element->directions || element->name.size > MAPPING_LONGEST_TEXT)
+    if (!claim->whole || claim->is_default || claim->is_boilerplate || !element->directions ||
+        element->name.size > MAPPING_LONGEST_TEXT)
         return false;
     switch (element->location) {
     case IE_URI_PATH:
-        return !selector->regex.data || selector->pattern;
+        return !selector->regex || selector->pattern;
     case IE_BODY:
         return slice_find(element->name, SLICE("**")) == SLICE_NOT_FOUND;
     case IE_MULTIPART_BINARY:
@@ -23,24 +25,25 @@ bool claim_is_expressible(const claim *claim)
     }
 }
 
-static bool admits(const document_node *choices, slice value)
+static bool admits(const claim_scope *scope, const api_operation *operation)
 {
-    const document_node *items = NULL;
-    size_t count = 0;
-    document_items(choices, &items, &count);
-    for (size_t i = 0; i < count; i++)
-        if (slice_equal_caseless(items[i].text, value))
+    bool any_callback = slice_equal(scope->callback, SLICE("*")) && operation->callback.size;
+    if (scope->callback.size && !any_callback && !slice_equal_caseless(scope->callback, operation->callback))
+        return false;
+    for (size_t i = 0; i < scope->method_count; i++)
+        if (slice_equal(scope->methods[i], operation->method))
             return true;
-    return !choices;
+    return scope->method_count == 0;
 }
 
 static bool covers_template(const path_condition *condition, slice template)
 {
-    return !condition->regex.data ||
+    return !condition->regex ||
            (template.size && condition->pattern && path_pattern_covers(condition->pattern, template));
 }
 
-static bool matches_sample(const path_condition *condition, slice template, slice value)
+static bool matches_sample(const path_condition *condition, slice template, slice value,
+                           pattern_runner *runner)
 {
     char storage[2 * MAPPING_LONGEST_TEXT];
     size_t size = 0;
@@ -52,39 +55,31 @@ static bool matches_sample(const path_condition *condition, slice template, slic
             return false;
         size += segment.size;
     }
-    pcre2_match_data *data = pcre2_match_data_create(1, NULL);
-    bool matches = data && size && condition->compiled &&
-                   pcre2_match(condition->compiled, (PCRE2_SPTR)storage, size, 0, 0, data, NULL) >= 0;
-    pcre2_match_data_free(data);
-    return matches;
-}
-
-static bool matches_typically(const path_condition *condition, slice template)
-{
-    return covers_template(condition, template) || matches_sample(condition, template, SLICE("1")) ||
-           matches_sample(condition, template, SLICE("imsi-001010000000001"));
-}
-
-static bool applies(const claim *claim, const api_operation *operation,
-                    bool (*fits)(const path_condition *condition, slice template))
-{
-    for (size_t i = 0; i < SCOPE_COUNT; i++) {
-        const claim_scope *scope = &claim->scopes[i];
-        if (!admits(scope->methods, operation->method) || !admits(scope->callbacks, operation->callback) ||
-            !fits(&scope->path, operation->path))
-            return false;
-    }
-    return true;
+    pattern_runner_allow(runner, SAMPLE_STEPS);
+    pattern_search search = pattern_search_start(runner, condition->regex, (slice){storage, size}, false);
+    return size && pattern_search_next(&search) == PATTERN_MATCH;
 }
 
 bool claim_applies(const claim *claim, const api_operation *operation)
 {
-    return applies(claim, operation, covers_template);
+    for (size_t i = 0; i < SCOPE_COUNT; i++)
+        if (!admits(&claim->scopes[i], operation) ||
+            !covers_template(&claim->scopes[i].path, operation->path))
+            return false;
+    return true;
 }
 
-bool claim_applies_typically(const claim *claim, const api_operation *operation)
+bool claim_applies_typically(const claim *claim, const api_operation *operation, pattern_runner *runner)
 {
-    return applies(claim, operation, matches_typically);
+    for (size_t i = 0; i < SCOPE_COUNT; i++) {
+        const path_condition *path = &claim->scopes[i].path;
+        if (!admits(&claim->scopes[i], operation) ||
+            !(covers_template(path, operation->path) ||
+              matches_sample(path, operation->path, SLICE("1"), runner) ||
+              matches_sample(path, operation->path, SLICE("imsi-001010000000001"), runner)))
+            return false;
+    }
+    return true;
 }
 
 static slice take_token(slice *pointer)
@@ -144,7 +139,7 @@ bool claim_covers(const claim *claim, const ie *element)
     if (!claim->whole || !ie_covers(&claim->element, element))
         return false;
     const path_condition *selector = &claim->scopes[SCOPE_OF_SELECTOR].path;
-    if (!selector->regex.data)
+    if (!selector->regex)
         return true;
     const path_pattern *pattern = selector->pattern;
     return pattern && element->position >= 1 && element->position <= pattern->count &&

@@ -1,18 +1,18 @@
-/* Our rules in the standard's terms. They are read from the policies' published form, so that what a partner
- * is told does not depend on how policies are compiled. */
+/* Our rules in the standard's terms. */
 #pragma once
 
-#include "exchange/pattern.h"
-#include "rules/policy.h"
+#include "exchange/path_pattern.h"
+#include "rules/rule.h"
 
 typedef struct {
-    slice regex;                 /* `data` is NULL if any path will do */
-    const path_pattern *pattern; /* NULL if the regex is none */
-    void *compiled;              /* PCRE2's code, for a rule that allows modification */
+    const pattern *regex;        /* NULL if any path will do */
+    const path_pattern *pattern; /* NULL if the regex is not that simple */
 } path_condition;
 
 typedef struct {
-    const document_node *methods, *callbacks; /* NULL for any */
+    const slice *methods;
+    size_t method_count; /* 0 for any */
+    slice callback;
     path_condition path;
 } claim_scope;
 
@@ -28,7 +28,9 @@ typedef struct {
     claim_scope scopes[SCOPE_COUNT];
     protection protection;
     ie element;
-    bool whole; /* it takes whole IEs, not portions of them */
+    bool whole;      /* it takes whole IEs, not portions of them */
+    bool is_default; /* it stands for `default: encrypt`, which the policy's rules may override */
+    bool is_boilerplate;
 } claim;
 
 typedef struct {
@@ -38,12 +40,12 @@ typedef struct {
 
 MUST_USE bool claims_read(const policy_set *set, arena *arena, claim_list *out, fault *fault);
 
-/* Whether an IeInfo can say what the rule selects. */
+/* Whether an IeInfo can say what the rule selects, and it is worth saying. */
 bool claim_is_expressible(const claim *claim);
 /* Whether the rule holds for every request of the operation. */
 bool claim_applies(const claim *claim, const api_operation *operation);
-/* For a `modifiable` rule: whether it holds for typical requests, whatever the shape of its regexes. */
-bool claim_applies_typically(const claim *claim, const api_operation *operation);
+/* Whether it holds for typical requests, whatever the shape of its regexes. */
+bool claim_applies_typically(const claim *claim, const api_operation *operation, pattern_runner *runner);
 /* Whether the rule takes all of `element`, which has one direction. */
 bool claim_covers(const claim *claim, const ie *element);
 

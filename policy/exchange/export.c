@@ -51,7 +51,7 @@ static void append_types(buffer *out, const claim_list *claims)
 
 bool protection_policy_append(buffer *out, const policy_set *set, fault *fault)
 {
-    /* The rules' trees are far larger than the result, and the caller's arena may live long. */
+    /* The working data is far larger than the result, and the caller's arena may live long. */
     arena *scratch = arena_create(ARENA_UNLIMITED, NULL);
     claim_list claims;
     api_mapping mapping;

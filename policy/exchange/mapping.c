@@ -233,6 +233,14 @@ static bool read_operation(reader *r, const document_node *node, api_operation *
     return true;
 }
 
+static bool is_known_method(slice method)
+{
+    for (slice known = SLICE("GET PUT POST PATCH DELETE HEAD OPTIONS CONNECT TRACE"); known.size;)
+        if (slice_equal_caseless(slice_cut(&known, ' '), method))
+            return true;
+    return false;
+}
+
 bool api_mapping_read(const document_node *document, arena *arena, api_mapping *out, fault *fault)
 {
     reader r = {out, document_get(document, "dataTypeEncPolicy"), arena, fault};
@@ -247,7 +255,7 @@ bool api_mapping_read(const document_node *document, arena *arena, api_mapping *
         api_operation operation = {0};
         if (!read_operation(&r, &list->children[i], &operation))
             return false;
-        if (operation.path.size || operation.callback.size)
+        if ((operation.path.size || operation.callback.size) && is_known_method(operation.method))
             out->operations[out->count++] = operation;
     }
     return true;

@@ -1,17 +1,20 @@
 /* From rules, each of which may hold for many operations, to operations with their IEs. */
 #include "exchange/claim.h"
 
-/* Well within what a SEPP of ours reads and learns. An operation that would go past them is left out whole.
- */
+/* These keep the result within what a SEPP of ours can learn. An operation that would go past them is left
+ * out whole. */
 enum {
-    MOST_OPERATIONS = 512,
-    MOST_ELEMENTS = 1024,
-    MOST_TEMPLATES_OF_A_RULE = 64
+    MOST_OPERATIONS = 1024,
+    MOST_TEMPLATES_OF_A_RULE = 64,
+    LONGEST_TEMPLATE = 180,
+    RULE_OVERHEAD = 300
 };
 
 typedef struct {
     const claim_list *claims;
     api_mapping *mapping;
+    pattern_runner *runner;
+    size_t room; /* of LEARNED_MAXIMUM_SIZE */
     arena *arena;
     fault *fault;
 } builder;
@@ -50,7 +53,7 @@ static bool add_operation(const builder *b, api_operation operation)
 static bool add_methods(const builder *b, const claim *source, api_operation operation)
 {
     static const char *const METHODS[] = {"POST", "GET", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"};
-    bool named = source->scopes[SCOPE_OF_POLICY].methods || source->scopes[SCOPE_OF_RULE].methods;
+    bool named = source->scopes[SCOPE_OF_POLICY].method_count || source->scopes[SCOPE_OF_RULE].method_count;
     size_t count = named ? COUNT_OF(METHODS) : operation.callback.size ? 1 : COUNT_OF(METHODS) - 2;
     for (size_t i = 0; i < count && b->mapping->count < MOST_OPERATIONS; i++) {
         operation.method = slice_of(METHODS[i]);
@@ -62,13 +65,10 @@ static bool add_methods(const builder *b, const claim *source, api_operation ope
 
 static bool add_scope(const builder *b, const claim *source, const claim_scope *scope)
 {
-    const document_node *callbacks = NULL;
-    size_t count = 0;
-    document_items(scope->callbacks, &callbacks, &count);
-    for (size_t i = 0; i < count; i++)
-        if (callbacks[i].text.size && callbacks[i].text.size <= MAPPING_LONGEST_TEXT &&
-            !add_methods(b, source, (api_operation){.callback = callbacks[i].text}))
-            return false;
+    slice callback = scope->callback;
+    if (callback.size && callback.size <= LONGEST_TEMPLATE && !slice_equal(callback, SLICE("*")) &&
+        !add_methods(b, source, (api_operation){.callback = callback}))
+        return false;
     const path_pattern *pattern = scope->path.pattern;
     for (size_t i = 0; pattern && pattern->count && !pattern->goes_on && i < MOST_TEMPLATES_OF_A_RULE; i++) {
         buffer template = buffer_in(b->arena);
@@ -76,7 +76,7 @@ static bool add_scope(const builder *b, const claim *source, const claim_scope *
         bool exists = path_pattern_append_template(&template, pattern, i);
         if (!buffer_finish(&template, &operation.path, b->fault))
             return false;
-        if (!exists || operation.path.size > MAPPING_LONGEST_TEXT / 2)
+        if (!exists || operation.path.size > LONGEST_TEMPLATE)
             break;
         if (!add_methods(b, source, operation))
             return false;
@@ -91,8 +91,8 @@ static unsigned uncontested_directions(const builder *b, const api_operation *op
     for (element.directions = IE_IN_REQUEST; element.directions <= IE_IN_RESPONSE; element.directions++) {
         for (size_t i = 0; i < b->claims->count; i++) {
             const claim *other = &b->claims->items[i];
-            if (other->protection != PROTECT_MODIFIABLE && claim_covers(other, &element) &&
-                claim_applies(other, operation))
+            if (other->protection != PROTECT_MODIFIABLE && !other->is_default &&
+                claim_covers(other, &element) && claim_applies(other, operation))
                 directions &= ~element.directions;
         }
     }
@@ -129,35 +129,51 @@ static bool add_elements(const builder *b, api_operation *operation, const claim
     return true;
 }
 
-/* Leaves the operation empty if it is not to be listed. */
-static bool fill_operation(const builder *b, api_operation *operation)
+/* No less than the operation's rules take as text, where a template may stand twice, and with escapes. */
+static size_t size_as_rules(const api_operation *operation)
 {
-    size_t room = MOST_ELEMENTS - b->mapping->element_count;
+    size_t size = 0;
+    for (size_t i = 0; i < operation->count; i++)
+        size += RULE_OVERHEAD + 6 * (operation->path.size + operation->callback.size) +
+                2 * operation->elements[i].name.size;
+    return size;
+}
+
+/* Leaves the operation empty if it is not to be listed. */
+static bool fill_operation(builder *b, api_operation *operation)
+{
     for (size_t i = 0; i < b->claims->count; i++) {
         const claim *each = &b->claims->items[i];
         bool expressible = claim_is_expressible(each);
         bool modifiable = each->protection == PROTECT_MODIFIABLE;
         if (modifiable
-                ? !claim_applies_typically(each, operation)
+                ? !claim_applies_typically(each, operation, b->runner)
                 : each->protection != PROTECT_ENCRYPT || !expressible || !claim_applies(each, operation))
             continue;
         if (expressible && !add_elements(b, operation, each))
             return false;
         /* A peer takes a listed operation's modifiable IEs for all that there are, and would refuse the rest.
          */
-        if (!expressible || operation->count > room) {
+        if (!expressible || size_as_rules(operation) > b->room) {
             operation->count = 0;
             break;
         }
     }
-    b->mapping->element_count += operation->count;
+    b->room -= size_as_rules(operation);
     return true;
+}
+
+static void destroy_runner(void *runner)
+{
+    pattern_runner_destroy(runner);
 }
 
 bool claims_to_mapping(const claim_list *claims, arena *arena, api_mapping *out, fault *fault)
 {
     *out = (api_mapping){0};
-    builder b = {claims, out, arena, fault};
+    builder b = {claims, out, pattern_runner_create(), LEARNED_MAXIMUM_SIZE - RULE_OVERHEAD, arena, fault};
+    if (!b.runner || !arena_defer(arena, destroy_runner, b.runner))
+        return FAIL_MEMORY(fault);
     for (size_t i = 0; i < claims->count && out->count < MOST_OPERATIONS; i++) {
         const claim *source = &claims->items[i];
         if (source->protection == PROTECT_INTEGRITY || !claim_is_expressible(source))

@@ -1,4 +1,4 @@
-#include "exchange/pattern.h"
+#include "exchange/path_pattern.h"
 
 typedef struct {
     slice rest;
