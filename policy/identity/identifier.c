@@ -59,7 +59,8 @@ bool identifier_set_realm(identifier *id, slice realm, fault *fault)
 {
     if (!is_nai_part(realm))
         return REFUSE_IDENTIFIER(fault, "has a bad realm");
-    if (plmn_from_host(realm, &id->home)) {
+    /* An SNPN may use any PLMN's numbers without being that network. */
+    if (!plmn_host_is_snpn(realm) && plmn_from_host(realm, &id->home)) {
         id->mnc_is_guessed = id->home.mnc[0] == '0';
         repad_mnc(&id->home, usual_mnc_digits(slice_of(id->home.mcc)));
     } else if (id->type == IDENTIFIER_IMSI) {

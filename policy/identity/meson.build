@@ -1,1 +1,3 @@
-library_sources += files('binary.c', 'conceal.c', 'curve.c', 'identifier.c', 'parse.c', 'scheme.c', 'write.c')
+library_sources += files('binary.c', 'conceal.c', 'curve.c', 'identifier.c', 'parse.c', 'public.c', 'scheme.c',
+                         'write.c')
+install_headers('../../include/sepp/identifier.h', subdir: 'sepp')

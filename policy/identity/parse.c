@@ -147,7 +147,7 @@ static bool read_imsi_of(slice digits, plmn realm, identifier *out)
 static bool read_imsi_nai(slice user, slice realm, identifier *out)
 {
     plmn home;
-    return plmn_from_host(realm, &home) &&
+    return plmn_from_host(realm, &home) && !plmn_host_is_snpn(realm) &&
            (read_imsi_of(user, home, out) || (identifier_is_digits(user, 2, IMSI_MOST_DIGITS + 1) &&
                                               read_imsi_of(slice_from(user, 1), home, out)));
 }
