@@ -1,8 +1,6 @@
 /* Builds the tree from libyaml's events. An alias shares the children of its anchor. */
-#include <yaml.h>
-
 #include "base/table.h"
-#include "document/syntax.h"
+#include "document/yaml_error.h"
 
 enum {
     /* What aliases may add to a document's weight, beyond one unit for each of its bytes. */
@@ -35,46 +33,13 @@ typedef struct {
 /* The key of a plain `<<`, known by its address. */
 static const char merge_key[] = "<<";
 
-static document_node node_at(const builder *builder, yaml_mark_t mark)
-{
-    return (document_node){
-        .source = builder->source, .line = (unsigned)mark.line + 1, .column = (unsigned)mark.column + 1};
-}
-
-static const char *hint_for(const builder *builder, const document_node *place)
-{
-    const char *context = builder->parser.context ? builder->parser.context : "";
-    slice rest = builder->text;
-    slice line = {0};
-    for (unsigned i = 0; i < place->line; i++)
-        line = slice_cut(&rest, '\n');
-    if (line.size && line.data[strspn(line.data, " ")] == '\t')
-        return "; YAML is indented with spaces, not tabs";
-    if (strstr(context, "alias") || strstr(context, "anchor"))
-        return "; put text that starts with * or & in quotes";
-    if (strstr(builder->parser.problem, "escape"))
-        return "; in double quotes write \\\\ for a backslash, or use single quotes";
-    return "";
-}
-
 static bool next_event(builder *builder)
 {
-    yaml_parser_t *parser = &builder->parser;
     yaml_event_delete(&builder->event);
-    if (yaml_parser_parse(parser, &builder->event))
+    if (yaml_parser_parse(&builder->parser, &builder->event))
         return true;
-    if (parser->error == YAML_MEMORY_ERROR || !parser->problem)
-        return FAIL_MEMORY(builder->fault);
-    document_node place = node_at(builder, parser->problem_mark);
-    if (parser->error == YAML_READER_ERROR) {
-        document_cursor cursor = document_cursor_start(builder->text, builder->source);
-        place = document_cursor_advance(&cursor, parser->problem_offset);
-    }
-    const char *hint = hint_for(builder, &place);
-    if (!parser->context)
-        return DOCUMENT_FAIL(&place, builder->fault, "%s%s", parser->problem, hint);
-    return DOCUMENT_FAIL(&place, builder->fault, "%s (%s from line %zu)%s", parser->problem, parser->context,
-                         parser->context_mark.line + 1, hint);
+    document_explain_yaml_error(&builder->parser, builder->text, builder->source, builder->fault);
+    return false;
 }
 
 static bool reach_depth(builder *builder, size_t depth, const document_node *at)
@@ -247,7 +212,7 @@ static const char *anchor_name(const yaml_event_t *event)
 /* Reads the node that the current event starts, and stops on its last event. */
 static bool read_node(builder *builder, size_t depth, document_node *out)
 {
-    *out = node_at(builder, builder->event.start_mark);
+    *out = document_at_mark(builder->source, builder->event.start_mark);
     if (builder->event.type == YAML_ALIAS_EVENT)
         return read_alias(builder, depth, out);
     const char *name = anchor_name(&builder->event);
@@ -271,7 +236,7 @@ static bool read_node(builder *builder, size_t depth, document_node *out)
 /* Empty documents, as a stray `---` makes them, do not count. */
 static bool read_stream(builder *builder, document_node *root)
 {
-    *root = node_at(builder, (yaml_mark_t){0});
+    *root = document_at_mark(builder->source, (yaml_mark_t){0});
     while (next_event(builder)) {
         if (builder->event.type == YAML_STREAM_END_EVENT)
             return true;

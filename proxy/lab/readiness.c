@@ -5,6 +5,7 @@
 
 enum {
     RETRY_MILLISECONDS = 100,
+    SLOW_RETRY_MILLISECONDS = 1000,
     QUIET_MILLISECONDS = 8000,
 };
 
@@ -38,7 +39,8 @@ static void try_later(lab_network *network, slice cause)
         fprintf(stderr, "Still waiting for the %s SEPP to reach its peer: " SLICE_FORMAT "\n",
                 network->identity->name, SLICE_ARGS(cause));
     }
-    timer_start(&network->trial.timer, lab->loop, RETRY_MILLISECONDS, try_path, network);
+    uint64_t pause = network->trial.complained ? SLOW_RETRY_MILLISECONDS : RETRY_MILLISECONDS;
+    timer_start(&network->trial.timer, lab->loop, pause, try_path, network);
 }
 
 static void judge(http_call *call, const fault *failure)

@@ -42,9 +42,7 @@ static slice encode(arena *arena, const char *text, const char *encoding)
 static void every_encoding_and_line_end_reads_alike(void **state)
 {
     static const char *const encodings[] = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"};
-    static const char *const texts[] = {"a: é😀\nb: |\n  x\n",
-                                        "\xef\xbb\xbf"
-                                        "a: é😀\r\nb: |\r\n  x\r\n",
+    static const char *const texts[] = {"a: é😀\nb: |\n  x\n", "\uFEFFa: é😀\r\nb: |\r\n  x\r\n",
                                         "a: é😀\rb: |\r  x", "\t{\r\n\t\"a\": \"é😀\",\r\n\t\"b\": \"x\\n\"}"};
     for (size_t i = 0; i < COUNT_OF(encodings); i++)
         for (size_t j = 0; j < COUNT_OF(texts); j++)
@@ -66,6 +64,8 @@ static void bad_text_is_refused_with_its_place_and_cause(void **state)
         {SLICE_INIT("a: 1\nb: \x01"), "f:2:4: control characters"},
         {SLICE_INIT("a:\n\tb: 1"), "spaces, not tabs"},
         {SLICE_INIT("*.org: 1"), "in quotes"},
+        {SLICE_INIT("a: [::1]:80"), "IPv6 address in quotes"},
+        {SLICE_INIT("a: [${B}]"), "${NAME} in quotes"},
         {SLICE_INIT("a: \"\\w\""), "single quotes"},
         {SLICE_INIT("a: !secret x"), "unknown tag"},
         {SLICE_INIT("a: 1\nb: 2\n'a': 3"), "f:3:1: duplicate key `a`: it is already on line 1"},
