@@ -13,7 +13,7 @@ program_sources = []
 # A folder that defines `const command command_NAME` adds NAME here.
 commands = []
 
-foreach folder : ['cli', 'observe', 'net', 'http', 'runtime', 'config', 'n32', 'relay', 'telescope', 'store', 'catalog',
+foreach folder : ['cli', 'observe', 'net', 'http', 'runtime', 'config', 'n32', 'relay', 'screening', 'telescope', 'store', 'catalog',
                   'admin', 'tools', 'id', 'lab']
   subdir(folder)
 endforeach

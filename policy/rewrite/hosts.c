@@ -1,122 +1,44 @@
-#include "rewrite/hosts.h"
+#include "message/uri.h"
+#include "rewrite/splice.h"
 
-/* Copies `text` to `out` with some of its ranges replaced. Nothing is copied until one is. */
-typedef struct {
-    slice text;
-    size_t copied;
-    bool changed;
-    buffer out;
-} splice;
-
-static void splice_replace(splice *splice, slice range, slice replacement)
+static host_place place_of_header(const header *header)
 {
-    size_t from = (size_t)(range.data - splice->text.data);
-    buffer_append(&splice->out, slice_range(splice->text, splice->copied, from));
-    buffer_append(&splice->out, replacement);
-    splice->copied = from + range.size;
-    splice->changed = true;
+    static const slice naming[] = {SLICE_INIT("via"),
+                                   SLICE_INIT("server"),
+                                   SLICE_INIT("user-agent"),
+                                   SLICE_INIT("location"),
+                                   SLICE_INIT("forwarded"),
+                                   SLICE_INIT("x-forwarded-for"),
+                                   SLICE_INIT("x-forwarded-host"),
+                                   SLICE_INIT("3gpp-sbi-nf-peer-info")};
+    for (size_t i = 0; i < COUNT_OF(naming); i++)
+        if (slice_equal(header->name, naming[i]))
+            return HOST_IN_TEXT;
+    return slice_ends_with(header->name, SLICE("fqdn")) ? HOST_IN_MEMBER : HOST_IN_URI;
 }
 
-static bool splice_finish(splice *splice, slice *result, fault *fault)
+static bool rewrite_query(rewriting *self, slice *query)
 {
-    if (!splice->changed)
-        return true;
-    buffer_append(&splice->out, slice_from(splice->text, splice->copied));
-    return buffer_finish(&splice->out, result, fault);
-}
-
-typedef struct {
-    const host_rewriter *rewriter;
-    arena *arena;
-    buffer scratch;
-    fault *fault;
-} rewriting;
-
-static bool offer(rewriting *self, splice *splice, slice host, host_place place)
-{
-    if (host.size == 0)
-        return true;
-    self->scratch.size = 0;
-    host_verdict verdict =
-        self->rewriter->replace(host, place, self->rewriter->data, &self->scratch, self->fault);
-    if (self->scratch.failed)
-        return FAIL_MEMORY(self->fault);
-    if (verdict == HOST_REPLACED)
-        splice_replace(splice, host, buffer_slice(&self->scratch));
-    return verdict != HOST_FAILED;
-}
-
-static slice host_at_start(slice text)
-{
-    if (slice_starts_with(text, SLICE("["))) {
-        size_t end = slice_find_byte(slice_range(text, 0, 64), ']');
-        return slice_range(text, 0, end == SLICE_NOT_FOUND ? 0 : end + 1);
-    }
-    size_t size = 0;
-    for (; size < text.size; size++) {
-        char c = ascii_lower(text.data[size]);
-        if (!ascii_is_digit(c) && (c < 'a' || c > 'z') && c != '.' && c != '-' && c != '_')
-            break;
-    }
-    return slice_range(text, 0, size);
-}
-
-/* Sets `*text` anew only if something in it is replaced. */
-static bool rewrite_text(rewriting *self, host_place place, slice *text)
-{
-    splice result = {.text = *text, .out = buffer_in(self->arena)};
-    if (place != HOST_IN_URI && slice_find(*text, SLICE("://")) == SLICE_NOT_FOUND)
-        return offer(self, &result, *text, place) && splice_finish(&result, text, self->fault);
-    slice rest = *text;
-    for (size_t at; (at = slice_find(rest, SLICE("://"))) != SLICE_NOT_FOUND;) {
-        slice host = host_at_start(slice_from(rest, at + 3));
-        if (!offer(self, &result, host, HOST_IN_URI))
+    splice result = {.text = *query, .out = buffer_in(self->arena)};
+    slice name;
+    slice value;
+    for (slice rest = *query; uri_next_parameter(&rest, &name, &value);) {
+        buffer decoded = buffer_in(self->arena);
+        slice text;
+        uri_append_decoded(&decoded, value);
+        if (!buffer_finish(&decoded, &text, self->fault) ||
+            !rewrite_text(self, slice_ends_with_caseless(name, SLICE("fqdn")) ? HOST_IN_MEMBER : HOST_IN_URI,
+                          &text))
             return false;
-        rest = slice_from(rest, at + 3 + host.size);
-    }
-    return splice_finish(&result, text, self->fault);
-}
-
-static host_place place_of_member(slice name)
-{
-    if (slice_ends_with_caseless(name, SLICE("fqdn")))
-        return HOST_IN_NAME_MEMBER;
-    bool is_address = slice_equal(name, SLICE("ipv4Address")) || slice_equal(name, SLICE("ipv6Address")) ||
-                      slice_equal(name, SLICE("ipv4Addresses")) || slice_equal(name, SLICE("ipv6Addresses"));
-    return is_address ? HOST_IN_ADDRESS_MEMBER : HOST_IN_URI;
-}
-
-static bool rewrite_string(rewriting *self, const json_document *json, const json_node *node,
-                           host_place place, splice *body)
-{
-    slice text;
-    if (!json_read_string(json, node, self->arena, &text))
-        return FAIL_MEMORY(self->fault);
-    const char *original = text.data;
-    if (!rewrite_text(self, place, &text))
-        return false;
-    if (text.data == original)
-        return true;
-    self->scratch.size = 0;
-    json_append_escaped(&self->scratch, text);
-    splice_replace(body, json_raw_string(json, node), buffer_slice(&self->scratch));
-    return !self->scratch.failed || FAIL_MEMORY(self->fault);
-}
-
-static bool rewrite_json(rewriting *self, const json_document *json, splice *body)
-{
-    host_place place = HOST_IN_URI; /* that of the last member seen, which an array's elements share */
-    for (const json_node *node = json->nodes; node < json->nodes + json->count; node++) {
-        slice name;
-        if (node->name_to) {
-            if (!json_read_name(json, node, self->arena, &name))
-                return FAIL_MEMORY(self->fault);
-            place = place_of_member(name);
-        }
-        if (node->type == JSON_STRING && !rewrite_string(self, json, node, place, body))
+        if (text.data == decoded.data)
+            continue;
+        buffer encoded = buffer_in(self->arena);
+        uri_append_encoded(&encoded, text);
+        if (!buffer_finish(&encoded, &text, self->fault))
             return false;
+        splice_replace(&result, value, text);
     }
-    return true;
+    return splice_finish(&result, query, self->fault);
 }
 
 bool hosts_rewrite(const host_rewriter *rewriter, message *message, content_limits limits, arena *arena,
@@ -124,10 +46,10 @@ bool hosts_rewrite(const host_rewriter *rewriter, message *message, content_limi
 {
     rewriting self = {rewriter, arena, buffer_in(arena), fault};
     for (size_t i = 0; i < message->header_count; i++)
-        if (!rewrite_text(&self, HOST_IN_URI, &message->headers[i].value))
+        if (!rewrite_text(&self, place_of_header(&message->headers[i]), &message->headers[i].value))
             return false;
     content body;
-    if (!content_read(message, limits, arena, &body, fault))
+    if (!rewrite_query(&self, &message->query) || !content_read(message, limits, arena, &body, fault))
         return false;
     splice result = {.text = body.bytes, .out = buffer_in(arena)};
     if (body.json.count && !rewrite_json(&self, &body.json, &result))

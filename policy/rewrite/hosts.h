@@ -5,9 +5,11 @@
 #include "message/content.h"
 
 typedef enum {
-    HOST_IN_URI,            /* after `://`, in a header or a JSON string */
-    HOST_IN_NAME_MEMBER,    /* the value of `fqdn`, `interPlmnFqdn` and the like */
-    HOST_IN_ADDRESS_MEMBER, /* the value of `ipv4Addresses`, `ipv6Address` and the like */
+    HOST_IN_URI,     /* after `://`, in a header, a query value or a JSON string */
+    HOST_OF_PROFILE, /* an NF profile's or service's `fqdn` or `interPlmnFqdn`, or the address that stands in
+                        for one */
+    HOST_IN_MEMBER,  /* any other member or query parameter whose name ends in `fqdn` */
+    HOST_IN_TEXT,    /* a word with dots in a header such as Via, or in a problem's `detail` */
 } host_place;
 
 typedef enum {
@@ -17,12 +19,15 @@ typedef enum {
 } host_verdict;
 
 typedef struct {
-    /* Appends what is to stand for `host`; an IPv6 address in a URI has its brackets. What it appends counts
-     * only with HOST_REPLACED. */
+    /* Appends what is to stand for `host`; an IPv6 address has its brackets. What it appends counts only with
+     * HOST_REPLACED. */
     host_verdict (*replace)(slice host, host_place place, void *data, buffer *out, fault *fault);
     void *data;
+    /* Takes the addresses out of NF profiles, which have no room for a name there. A profile or service that
+     * has no `fqdn` gets what stands for its first address as one. */
+    bool drops_profile_addresses;
 } host_rewriter;
 
-/* Rewrites the headers and the JSON of `message`, which may be gzipped or multipart. */
+/* Rewrites the query, the headers and the JSON of `message`, which may be gzipped or multipart. */
 MUST_USE bool hosts_rewrite(const host_rewriter *rewriter, message *message, content_limits limits,
                             arena *arena, fault *fault);

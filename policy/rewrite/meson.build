@@ -1,1 +1,1 @@
-library_sources += files('hosts.c')
+library_sources += files('hosts.c', 'json_hosts.c', 'opaque_name.c', 'splice.c')

@@ -7,16 +7,12 @@
 #include "message/uri.h"
 #include "observe/log.h"
 #include "prins/prins.h"
+#include "screening/settings.h"
 
 typedef enum {
     SECURITY_PRINS,
     SECURITY_TLS
 } security_mode;
-typedef enum {
-    SCREENING_ENFORCE,
-    SCREENING_MONITOR,
-    SCREENING_OFF
-} screening_mode;
 
 /* "prins" or "tls". */
 const char *security_mode_name(security_mode mode);
@@ -51,7 +47,7 @@ typedef struct config_peer {
     bool initiate;
     bool target_api_root; /* offer 3gpp-Sbi-Target-apiRoot in TLS mode */
     purpose_set purposes;
-    screening_mode screening;
+    peer_screening screening;
     const prins_intermediary *intermediary; /* optional */
     X509_STORE *intermediary_roots;         /* optional */
     struct {
@@ -101,6 +97,8 @@ typedef struct config {
         size_t target_range_count;
         uri scp;         /* `host` is empty for direct delivery */
         bool telescopic; /* rewrite foreign names in what partners send */
+        const subscriber_route *routes;
+        size_t route_count;
     } sbi;
     struct {
         address listen;
@@ -116,6 +114,8 @@ typedef struct config {
         const char *read_token_file; /* optional */
         SSL_CTX *tls;                /* optional */
     } admin;
+    token_settings tokens;
+    const opaque_key *topology_key; /* optional */
     resolver_settings resolver;
     struct {
         http_limits http;

@@ -79,9 +79,12 @@ MUST_USE bool loader_watch(loader *loader, config_certificate certificate);
 /* Watches the certificate that `tls` shows. Either may be absent. */
 MUST_USE bool loader_watch_own(loader *loader, const char *use, SSL_CTX *tls);
 
+MUST_USE bool sbi_read_routes(loader *loader, const document_node *node);
+
 /* The parts of a peer. */
 size_t peer_count_instances(const document_node *node);
 MUST_USE bool peer_read_instances(loader *loader, const document_node *node, config_peer *peer);
+MUST_USE bool peer_read_screening(loader *loader, const document_node *node, config_peer *peer);
 MUST_USE bool peer_read_prins(loader *loader, const document_node *node, config_peer *peer);
 MUST_USE bool peer_read_intermediary(loader *loader, const document_node *node, config_peer *peer,
                                      const loader_roots **roots);

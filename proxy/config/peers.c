@@ -106,16 +106,6 @@ static bool read_purposes(loader *loader, const document_node *node, config_peer
     return true;
 }
 
-static bool read_screening(loader *loader, const document_node *node, config_peer *peer)
-{
-    static const char *const modes[] = {
-        [SCREENING_ENFORCE] = "enforce", [SCREENING_MONITOR] = "monitor", [SCREENING_OFF] = "off", NULL};
-    int mode = SCREENING_ENFORCE;
-    bool good = document_read_choice(node, modes, &mode, loader->fault);
-    peer->screening = (screening_mode)mode;
-    return good;
-}
-
 static bool read_trust(loader *loader, const document_node *node, config_peer *peer)
 {
     const loader_roots *roots =
@@ -131,9 +121,25 @@ static bool read_trust(loader *loader, const document_node *node, config_peer *p
 
 static bool read_peer(loader *loader, const document_node *node, config_peer *peer)
 {
-    static const char *const keys[] = {"name",      "fqdn",     "plmns",           "ca",           "crl",
-                                       "n32c",      "n32f",     "instances",       "security",     "initiate",
-                                       "screening", "purposes", "target_api_root", "intermediary", "prins",
+    static const char *const keys[] = {"name",
+                                       "fqdn",
+                                       "plmns",
+                                       "ca",
+                                       "crl",
+                                       "n32c",
+                                       "n32f",
+                                       "instances",
+                                       "security",
+                                       "initiate",
+                                       "screening",
+                                       "purposes",
+                                       "target_api_root",
+                                       "intermediary",
+                                       "prins",
+                                       "checks",
+                                       "rate_limits",
+                                       "require_token",
+                                       "hide_topology",
                                        NULL};
     fault *fault = loader->fault;
     peer->initiate = peer->target_api_root = true;
@@ -143,7 +149,7 @@ static bool read_peer(loader *loader, const document_node *node, config_peer *pe
            read_plmns(loader, document_get(node, "plmns"), peer) &&
            read_security(loader, document_get(node, "security"), peer) &&
            read_purposes(loader, document_get(node, "purposes"), peer) &&
-           read_screening(loader, document_get(node, "screening"), peer) &&
+           peer_read_screening(loader, node, peer) &&
            document_read_flag(document_get(node, "initiate"), &peer->initiate, fault) &&
            document_read_flag(document_get(node, "target_api_root"), &peer->target_api_root, fault) &&
            peer_read_instances(loader, node, peer) &&

@@ -52,11 +52,12 @@ static bool read_client_tls(loader *loader, const document_node *node)
 bool config_read_sbi(loader *loader, const document_node *node)
 {
     static const char *const keys[] = {"listen",      "targets",    "cert", "key",        "client_ca", "ca",
-                                       "client_cert", "client_key", "scp",  "telescopic", NULL};
+                                       "client_cert", "client_key", "scp",  "telescopic", "routes",    NULL};
     config *config = loader->config;
     return document_check_keys(node, keys, loader->fault) && loader_require(loader, node, KEYS("listen")) &&
            loader_read_listener(loader, document_get(node, "listen"), "sbi.listen", &config->sbi.listen) &&
            read_targets(loader, document_get(node, "targets")) &&
+           sbi_read_routes(loader, document_get(node, "routes")) &&
            loader_read_api_root(loader, document_get(node, "scp"), &config->sbi.scp) &&
            document_read_flag(document_get(node, "telescopic"), &config->sbi.telescopic, loader->fault) &&
            loader_load_server_tls(loader, node, false, &config->sbi.server_tls) &&

@@ -75,6 +75,11 @@ void metrics_count_event(peer_metrics *peer, peer_event event)
     add(&peer->events[event], 1);
 }
 
+void metrics_count_finding(peer_metrics *peer, screening_check check, bool refused)
+{
+    add(&peer->findings[check][refused], 1);
+}
+
 static request_counters *counters_at(_Atomic(request_counters *) *slot)
 {
     request_counters *present = *slot;

@@ -27,6 +27,7 @@ struct peer_metrics {
     const char *name;
     _Atomic(peer_metrics *) next;
     counter events[EVENT_COUNT];
+    counter findings[CHECK_COUNT][2];                         /* passed, refused */
     _Atomic(request_counters *) requests[2][API_LABEL_LIMIT]; /* made at first use */
 };
 

@@ -38,6 +38,8 @@ peer_metrics *metrics_for_peer(metrics *metrics, const char *name);
 
 void metrics_count_event(peer_metrics *peer, peer_event event);
 
+void metrics_count_finding(peer_metrics *peer, screening_check check, bool refused);
+
 /* `refusal` is REASON_NONE unless this SEPP made the answer. */
 void metrics_count_request(peer_metrics *peer, direction direction, api_label api, unsigned status,
                            reason refusal, uint64_t microseconds);

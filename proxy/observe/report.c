@@ -106,6 +106,21 @@ static void append_events(metrics *metrics, const config *config, buffer *out)
     }
 }
 
+static void append_findings(metrics *metrics, buffer *out)
+{
+    const char *name = "sepp_screening_findings_total";
+    exposition_family(out, name, "counter", "Inbound requests that failed a screening check.");
+    for (peer_metrics *peer = &metrics->nobody; peer; peer = peer->next)
+        for (screening_check check = 0; check < CHECK_COUNT; check++)
+            for (size_t refused = 0; refused < 2; refused++)
+                if (peer->findings[check][refused])
+                    exposition_sample(out, name,
+                                      LABELS({"peer", slice_of(peer->name)},
+                                             {"check", slice_of(screening_check_names[check])},
+                                             {"mode", refused ? SLICE("enforce") : SLICE("monitor")}),
+                                      peer->findings[check][refused]);
+}
+
 static void append_contexts(const snapshot *state, buffer *out)
 {
     const char *name = "sepp_n32_context_established";
@@ -174,6 +189,7 @@ static void append_process(metrics *metrics, buffer *out)
 void metrics_append(metrics *metrics, const snapshot *state, buffer *out)
 {
     append_traffic(metrics, out);
+    append_findings(metrics, out);
     append_contexts(state, out);
     append_events(metrics, state->config, out);
     append_policies(state, out);

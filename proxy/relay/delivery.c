@@ -10,7 +10,7 @@ bool delivery_is_own_name(const config *config, slice host)
            (config->n32.n32f_fqdn && host_matches(slice_of(config->n32.n32f_fqdn), host));
 }
 
-static bool name_is_ours(const config *config, slice host)
+bool delivery_name_is_ours(const config *config, slice host)
 {
     plmn id;
     if (plmn_from_host(host, &id) && plmn_list_contains(config->plmns, id))
@@ -43,7 +43,7 @@ static bool permits_scp(slice host UNUSED, const address *to, void *data, fault 
 static bool permits_nf(slice host, const address *to, void *data, fault *fault)
 {
     const config *config = ((const relay *)data)->state->snapshot.config;
-    if (!name_is_ours(config, host) && !address_is_ours(config, to))
+    if (!delivery_name_is_ours(config, host) && !address_is_ours(config, to))
         return FAIL(fault, REASON_TARGET_FORBIDDEN, NOT_OURS);
     return permits_scp(host, to, data, fault);
 }
@@ -54,7 +54,7 @@ bool delivery_check_target(transaction *t)
     slice host = t->target.host;
     if (!t->named_by_api_root && delivery_is_own_name(config, host))
         return FAIL(&t->fault, REASON_TARGET_FORBIDDEN, "the target is this SEPP itself, not an NF");
-    if (name_is_ours(config, host))
+    if (delivery_name_is_ours(config, host))
         return true;
     address literal;
     if (address_parse(host, &literal)) {

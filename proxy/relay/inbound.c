@@ -4,6 +4,8 @@
 #include "relay/overload.h"
 #include "relay/sealing.h"
 #include "relay/target.h"
+#include "screening/screening.h"
+#include "screening/topology.h"
 
 /* TS 29.573 5.3.3.2: a peer may tie a new connection to its context with an OPTIONS request to us. */
 static bool only_correlates(const transaction *t)
@@ -47,11 +49,14 @@ step inbound_unwrap(transaction *t)
                              &t->fault))
         return STEP_REFUSE;
     carried_policy_strip(&t->request);
-    return headers_relay_request(t) && delivery_check_target(t) ? STEP_SCREEN : STEP_REFUSE;
+    return topology_restore_request(t) && headers_relay_request(t) && delivery_check_target(t) ? STEP_SCREEN
+                                                                                               : STEP_REFUSE;
 }
 
 step inbound_deliver(transaction *t)
 {
+    if (!screening_route(t))
+        return STEP_REFUSE;
     if (t->context->plmns.count == 1 && !headers_add_origin(t, t->context->plmns))
         return STEP_REFUSE;
     if (t->config->sbi.telescopic &&
@@ -67,5 +72,8 @@ step inbound_hear(transaction *t)
     if (t->call_failed)
         return STEP_REFUSE;
     t->response = t->call.response;
-    return headers_relay_response(t) ? STEP_ANSWER : STEP_REFUSE;
+    if (!headers_relay_response(t))
+        return STEP_REFUSE;
+    screening_note_response(t);
+    return topology_hide(t, &t->response) ? STEP_ANSWER : STEP_REFUSE;
 }

@@ -5,6 +5,7 @@
 #include "relay/sealing.h"
 #include "relay/target.h"
 #include "runtime/trust.h"
+#include "screening/topology.h"
 
 /* TS 29.500 6.1.4.3.2: a telescopic FQDN outranks 3gpp-Sbi-Target-apiRoot. */
 static bool read_any_target(transaction *t)
@@ -136,7 +137,7 @@ static bool prepare_for_tls_mode(transaction *t)
 step outbound_send(transaction *t)
 {
     bool prins = t->context->security == SECURITY_PRINS;
-    if (!(prins ? sealing_seal_request(t) : prepare_for_tls_mode(t)))
+    if (!topology_hide(t, &t->request) || !(prins ? sealing_seal_request(t) : prepare_for_tls_mode(t)))
         return STEP_REFUSE;
     http_endpoint endpoint = peer_endpoint(t);
     return transaction_call(t, &endpoint, prins ? sealing_largest_body(t->config) : 0, STEP_HEAR_FROM_PEER);

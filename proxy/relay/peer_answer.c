@@ -3,6 +3,7 @@
 #include "relay/headers.h"
 #include "relay/overload.h"
 #include "relay/sealing.h"
+#include "screening/topology.h"
 
 enum {
     LARGEST_PROBLEM = 16384
@@ -101,7 +102,7 @@ step outbound_hear(transaction *t)
     if (t->response.status < 400 && n32_view_link(t->state->snapshot.links, t->instance)->failure)
         n32c_hint(t->relay->shared.n32c, t->instance, t->context->serial, N32_HINT_WORKING);
     carried_policy_strip(&t->response);
-    if (!headers_relay_response(t))
+    if (!topology_restore(t, &t->response) || !headers_relay_response(t))
         return STEP_REFUSE;
     if (t->config->sbi.telescopic && !t->named_by_api_root &&
         !telescope_rewrite(t->relay->shared.telescope, t->config, &t->response, t->arena, &t->fault))

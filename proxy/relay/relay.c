@@ -40,6 +40,7 @@ static bool configure(relay *relay, const config *config)
         http_server_settings inward = server_settings(relay, config, each);
         http_server_configure(relay->entrances[each].server, &inward);
     }
+    signature_cache_clear(&relay->signatures);
     relay->config_serial++;
     return true;
 }
@@ -148,6 +149,7 @@ void relay_destroy(relay *relay)
         policy_matcher_destroy(relay->matcher);
     if (relay->cipher)
         prins_cipher_destroy(relay->cipher);
+    signature_cache_clear(&relay->signatures);
     carried_policy_forget(&relay->carried_policies);
     relay_state_release(relay->state);
     arena_destroy(relay->arena);

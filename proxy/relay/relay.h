@@ -3,6 +3,7 @@
 #pragma once
 
 #include "n32/n32c.h"
+#include "screening/memory.h"
 #include "telescope/telescope.h"
 
 typedef struct relay relay;
@@ -14,6 +15,7 @@ typedef struct {
     metrics *metrics;
     arena_budget *budget;
     telescope *telescope;
+    screening_memory *screening;
 } relay_shared;
 
 /* The listeners that traffic comes in by. DOOR_N32 takes N32-f too, unless DOOR_N32F is open. */

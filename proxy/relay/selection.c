@@ -137,6 +137,10 @@ bool selection_check_received(transaction *t, const prins_opened *opened, const 
     if (!policy_select(&query, subject, &opened->content, NULL, t->arena, &wanted, &t->fault))
         return false;
     const portion *exposed = portions_find_exposed(&wanted, &opened->encrypted);
+    /* What the peer widened or left readable holds secrets of ours, which the response may repeat. */
+    if (subject == &t->request && (exposed || !t->context->inner_portions) &&
+        !policy_collect_secrets(subject, &opened->content, &wanted, t->arena, &t->secrets, &t->fault))
+        return false;
     if (!exposed)
         return true;
     *field = field_name(exposed->field);

@@ -70,9 +70,10 @@ partner *relay_partner(relay *relay, const config_peer *peer)
     partner *found = table_get(&relay->partners, slice_of(peer->name));
     if (found)
         return found;
-    partner *made = add_entry(relay, &relay->partners, peer->name, sizeof(*made));
+    partner_record *record = screening_memory_partner(relay->shared.screening, peer->name);
+    partner *made = record ? add_entry(relay, &relay->partners, peer->name, sizeof(*made)) : NULL;
     if (made)
-        made->metrics = metrics_for_peer(relay->shared.metrics, peer->name);
+        *made = (partner){.metrics = metrics_for_peer(relay->shared.metrics, peer->name), .record = record};
     return made;
 }
 

@@ -4,6 +4,7 @@
 #include "base/list.h"
 #include "relay/carried_policy.h"
 #include "relay/relay.h"
+#include "screening/signatures.h"
 
 /* One published snapshot, counted without atomics for the transactions that started under it. */
 typedef struct {
@@ -22,6 +23,7 @@ typedef struct {
 /* A peer, by name, across reloads. */
 typedef struct {
     peer_metrics *metrics;
+    partner_record *record;
     size_t in_flight[2]; /* by direction */
     arena_share memory;
 } partner;
@@ -54,6 +56,7 @@ struct relay {
     policy_matcher *matcher;
     prins_cipher *cipher;
     carried_policy_cache carried_policies;
+    signature_cache signatures;
     relay_state *state;
     uint64_t generation;    /* the hub's, when `state` was taken */
     uint64_t config_serial; /* rises with each new configuration */

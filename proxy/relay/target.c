@@ -1,27 +1,7 @@
 #include "relay/target.h"
 
 #include "relay/headers.h"
-
-static bool is_version(slice segment)
-{
-    uint64_t major;
-    return slice_skip(&segment, SLICE("v")) && slice_to_number(segment, 999, &major);
-}
-
-/* A resource's URI is {apiRoot}/{apiName}/{apiVersion}/... (TS 29.501 4.4.1), so the prefix is what precedes
- * the segment before the first version. */
-static size_t guess_prefix_size(slice path)
-{
-    size_t previous = 0;
-    for (slice rest = slice_from(path, 1); rest.size;) {
-        size_t start = path.size - rest.size - 1;
-        if (is_version(slice_cut(&rest, '/')))
-            return previous;
-        previous = start;
-    }
-    slice unversioned = SLICE("/oauth2/token");
-    return slice_ends_with(path, unversioned) ? path.size - unversioned.size : 0;
-}
+#include "screen/path.h"
 
 static slice without_final_slashes(slice path)
 {
@@ -52,7 +32,7 @@ bool target_read_authority(transaction *t)
 {
     if (!uri_from_authority(t->request.scheme, t->request.authority, &t->target))
         return FAIL(&t->fault, REASON_MALFORMED, "the request's scheme and authority do not name a host");
-    t->prefix_size = guess_prefix_size(t->request.path);
+    t->prefix_size = path_guess_prefix(t->request.path);
     return check_path(t);
 }
 
@@ -71,12 +51,19 @@ bool target_read(transaction *t)
     if (!uri_parse(slice_trim(named->value), &t->target) || t->target.query.size)
         return FAIL(&t->fault, REASON_INCORRECT_FIELD,
                     "3gpp-Sbi-Target-apiRoot is not of the form scheme://host[:port][/prefix]");
-    t->named_by_api_root = t->prefix_is_known = true;
-    t->prefix_size = without_final_slashes(t->target.path).size;
-    t->request.scheme = t->target.scheme;
-    t->request.authority = t->target.authority;
-    return check_path(t) &&
-           target_join_path(t->target.path, t->request.path, t->arena, &t->request.path, &t->fault);
+    t->named_by_api_root = true;
+    return check_path(t) && target_replace(t, t->target);
+}
+
+bool target_replace(transaction *t, uri api_root)
+{
+    slice path = transaction_api_path(t);
+    t->target = api_root;
+    t->prefix_is_known = true;
+    t->prefix_size = without_final_slashes(api_root.path).size;
+    t->request.scheme = api_root.scheme;
+    t->request.authority = api_root.authority;
+    return target_join_path(api_root.path, path, t->arena, &t->request.path, &t->fault);
 }
 
 bool target_forward_directly(transaction *t)

@@ -10,6 +10,9 @@ MUST_USE bool target_read(transaction *t);
 /* From the scheme and authority that `request` has. */
 MUST_USE bool target_read_authority(transaction *t);
 
+/* From `api_root`, whatever the target was. */
+MUST_USE bool target_replace(transaction *t, uri api_root);
+
 /* Aims `forward`, a copy of the request, at the proxy `via`, and names the target in 3gpp-Sbi-Target-apiRoot.
  */
 MUST_USE bool target_forward_through(transaction *t, const uri *via);

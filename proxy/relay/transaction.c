@@ -6,6 +6,7 @@
 #include "relay/headers.h"
 #include "relay/journal.h"
 #include "relay/sealing.h"
+#include "screening/topology.h"
 
 /* `status` is 0 if the client left. The exchange's arena, and so `t`, lasts until we return to the loop. */
 static step end(transaction *t, unsigned status)
@@ -49,8 +50,9 @@ static bool is_outer_error(reason reason)
 static bool make_problem(transaction *t)
 {
     fault ignored;
+    fault told = topology_conceal_fault(t);
     t->response = (message){0};
-    if (!message_make_problem(&t->fault, t->config->server_name, t->arena, &t->response))
+    if (!message_make_problem(&told, t->config->server_name, t->arena, &t->response))
         return false;
     bool is_passing = t->response.status == 429 || t->response.status == 503;
     if (is_passing && !message_find_header(&t->response, SLICE("retry-after")) &&
@@ -74,7 +76,7 @@ static step refuse(transaction *t)
         t->answers_sealed = false;
     if (make_problem(t))
         return STEP_ANSWER;
-    if (t->answers_sealed) /* the detail was meant for the peer alone */
+    if (t->direction == DIRECTION_INBOUND) /* the detail may not be fit for an outer error */
         fault_set(&t->fault, REASON_OUT_OF_MEMORY, "out of memory");
     http_refuse(t->exchange, &t->fault);
     return end(t, reason_describe(t->fault.reason)->status);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "relay/state.h"
+#include "screen/operations.h"
 
 typedef enum {
     /* Outbound: from an NF of ours to a partner */
@@ -51,6 +52,11 @@ typedef struct transaction {
     size_t prefix_size;
     bool prefix_is_known; /* else `prefix_size` is a guess */
     bool named_by_api_root;
+    slice request_as_sent; /* its body before opaque names were restored */
+
+    /* Inbound, once screened */
+    screened_request *screened;
+    const operation *operation; /* NULL if the request is not on the allow-list */
 
     /* PRINS */
     prins_envelope envelope;

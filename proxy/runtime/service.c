@@ -16,7 +16,8 @@ static bool open_control(service *service, config *config, fault *fault)
     shared->hub = hub_create();
     shared->metrics = metrics_create(&service->budget);
     shared->telescope = telescope_create();
-    if (!shared->hub || !shared->metrics || !shared->telescope)
+    shared->screening = screening_memory_create();
+    if (!shared->hub || !shared->metrics || !shared->telescope || !shared->screening)
         return FAIL_MEMORY(fault);
     service->watcher.changed = wake_workers;
     hub_watch(shared->hub, &service->watcher);
@@ -209,5 +210,6 @@ void service_close(service *service)
         loop_destroy(service->control);
     hub_destroy(shared->hub);
     telescope_destroy(shared->telescope);
+    screening_memory_destroy(shared->screening);
     metrics_destroy(shared->metrics);
 }

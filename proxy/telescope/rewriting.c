@@ -10,7 +10,7 @@ typedef struct {
 static host_verdict replace_name(slice host, host_place place, void *data, buffer *out, fault *fault UNUSED)
 {
     const rewriting *self = data;
-    if (place == HOST_IN_ADDRESS_MEMBER || !telescope_append_label(self->telescope, self->config, host, out))
+    if (place == HOST_IN_TEXT || !telescope_append_label(self->telescope, self->config, host, out))
         return HOST_KEPT;
     buffer_append_byte(out, '.');
     buffer_append(out, slice_of(self->config->fqdn));

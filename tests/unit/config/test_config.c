@@ -63,7 +63,7 @@ static void what_is_left_out_has_a_default(void **state)
     assert_true(config->limits.buffered >= config->limits.http.arena);
     const config_peer *peer = &config->peers[0];
     assert_true(peer->security_count == 2 && peer->security[0] == SECURITY_PRINS);
-    assert_true(peer->initiate && peer->screening == SCREENING_ENFORCE);
+    assert_true(peer->initiate && peer->screening.modes[CHECK_OPERATION] == SCREENING_ENFORCE);
     assert_int_equal(peer->purposes, PURPOSES_DEFAULT);
     assert_int_equal(peer->instances[0].n32c.port, 443);
     assert_int_equal(peer->instances[0].n32f.host.size, 0);
@@ -78,7 +78,7 @@ static void a_peers_settings_are_read(void **state)
                                 "  prins: {ciphers: A128GCM, key_derivation: both, index_base: 1,\n"
                                 "          policy_mismatch: refuse, inner_portions: no, rekey_after: 2s}\n");
     const config_peer *peer = &config->peers[0];
-    assert_int_equal(peer->screening, SCREENING_OFF);
+    assert_int_equal(peer->screening.modes[CHECK_OPERATION], SCREENING_OFF);
     assert_true(config_peer_accepts(peer, SECURITY_TLS) && !config_peer_accepts(peer, SECURITY_PRINS));
     assert_int_equal(peer->purposes, purpose_from_name(SLICE("SMS_INTERCONNECT")));
     assert_slice(peer->instances[0].n32c.path, "/prefix");
