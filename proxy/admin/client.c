@@ -105,7 +105,7 @@ static bool converse(const admin_endpoint *endpoint, const char *path, BIO *stre
                      fault *fault)
 {
     slice prefix = endpoint->url.path;
-    if (slice_ends_with(prefix, SLICE("/")))
+    while (prefix.size && prefix.data[prefix.size - 1] == '/')
         prefix.size--;
     char *request = arena_format(reply->arena, "GET %.*s%s HTTP/1.0\r\nHost: %.*s\r\n%s%.*s%s\r\n",
                                  SLICE_ARGS(prefix), path, SLICE_ARGS(endpoint->url.authority),

@@ -2,9 +2,9 @@
 #include "screen/operations.h"
 
 typedef struct {
-    enum evhttp_cmd_type method;
     const char *path; /* `{name}` stands for any one segment */
-    admin_role role;  /* the least that may use it */
+    enum evhttp_cmd_type method;
+    admin_role role; /* the least that may use it */
     route_handler *handle;
     const stored_kind *kind;
 } route;
@@ -14,40 +14,40 @@ static const stored_kind allow_list = {KIND_ALLOW_LIST, ALLOW_LIST_ID, operation
 
 /* openapi.yaml describes each row; a test keeps the two in step. */
 static const route routes[] = {
-    {EVHTTP_REQ_GET, "/healthz", ROLE_NONE, route_health},
-    {EVHTTP_REQ_GET, "/readyz", ROLE_NONE, route_readiness},
-    {EVHTTP_REQ_GET, "/metrics", ROLE_NONE, route_metrics},
-    {EVHTTP_REQ_POST, "/v1/reload", ROLE_ADMIN, route_reload},
-    {EVHTTP_REQ_GET, "/v1/store", ROLE_READER, route_store},
+    {"/healthz", EVHTTP_REQ_GET, ROLE_NONE, route_health},
+    {"/readyz", EVHTTP_REQ_GET, ROLE_NONE, route_readiness},
+    {"/metrics", EVHTTP_REQ_GET, ROLE_NONE, route_metrics},
+    {"/v1/reload", EVHTTP_REQ_POST, ROLE_ADMIN, route_reload},
+    {"/v1/store", EVHTTP_REQ_GET, ROLE_READER, route_store},
 
-    {EVHTTP_REQ_GET, "/openapi.yaml", ROLE_NONE, route_openapi},
-    {EVHTTP_REQ_GET, "/v1/openapi.yaml", ROLE_READER, route_openapi},
-    {EVHTTP_REQ_GET, "/policy.schema.json", ROLE_NONE, route_policy_schema},
-    {EVHTTP_REQ_GET, "/v1/policy.schema.json", ROLE_READER, route_policy_schema},
+    {"/openapi.yaml", EVHTTP_REQ_GET, ROLE_NONE, route_openapi},
+    {"/v1/openapi.yaml", EVHTTP_REQ_GET, ROLE_READER, route_openapi},
+    {"/policy.schema.json", EVHTTP_REQ_GET, ROLE_NONE, route_policy_schema},
+    {"/v1/policy.schema.json", EVHTTP_REQ_GET, ROLE_READER, route_policy_schema},
 
-    {EVHTTP_REQ_GET, "/v1/policies", ROLE_READER, route_list_policies, &policies},
-    {EVHTTP_REQ_GET, "/v1/policies/{id}", ROLE_READER, route_get_policy, &policies},
-    {EVHTTP_REQ_PUT, "/v1/policies/{id}", ROLE_ADMIN, route_put_document, &policies},
-    {EVHTTP_REQ_DELETE, "/v1/policies/{id}", ROLE_ADMIN, route_delete_document, &policies},
-    {EVHTTP_REQ_GET, "/v1/policies/{id}/text", ROLE_READER, route_get_policy_text, &policies},
-    {EVHTTP_REQ_GET, "/v1/policies/{id}/revisions", ROLE_READER, route_list_revisions, &policies},
-    {EVHTTP_REQ_GET, "/v1/policies/{id}/revisions/{revision}", ROLE_READER, route_get_revision, &policies},
-    {EVHTTP_REQ_POST, "/v1/policies/{id}/rollback", ROLE_ADMIN, route_roll_back, &policies},
-    {EVHTTP_REQ_GET, "/v1/changes", ROLE_READER, route_list_revisions},
-    {EVHTTP_REQ_POST, "/v1/explain", ROLE_READER, route_explain},
+    {"/v1/policies", EVHTTP_REQ_GET, ROLE_READER, route_list_policies, &policies},
+    {"/v1/policies/{id}", EVHTTP_REQ_GET, ROLE_READER, route_get_policy, &policies},
+    {"/v1/policies/{id}", EVHTTP_REQ_PUT, ROLE_ADMIN, route_put_document, &policies},
+    {"/v1/policies/{id}", EVHTTP_REQ_DELETE, ROLE_ADMIN, route_delete_document, &policies},
+    {"/v1/policies/{id}/text", EVHTTP_REQ_GET, ROLE_READER, route_get_policy_text, &policies},
+    {"/v1/policies/{id}/revisions", EVHTTP_REQ_GET, ROLE_READER, route_list_revisions, &policies},
+    {"/v1/policies/{id}/revisions/{revision}", EVHTTP_REQ_GET, ROLE_READER, route_get_revision, &policies},
+    {"/v1/policies/{id}/rollback", EVHTTP_REQ_POST, ROLE_ADMIN, route_roll_back, &policies},
+    {"/v1/changes", EVHTTP_REQ_GET, ROLE_READER, route_list_revisions},
+    {"/v1/explain", EVHTTP_REQ_POST, ROLE_READER, route_explain},
 
-    {EVHTTP_REQ_GET, "/v1/operations", ROLE_READER, route_get_operations, &allow_list},
-    {EVHTTP_REQ_PUT, "/v1/operations", ROLE_ADMIN, route_put_document, &allow_list},
-    {EVHTTP_REQ_DELETE, "/v1/operations", ROLE_ADMIN, route_delete_document, &allow_list},
-    {EVHTTP_REQ_GET, "/v1/operations/text", ROLE_READER, route_get_operations_text, &allow_list},
-    {EVHTTP_REQ_GET, "/v1/operations/revisions", ROLE_READER, route_list_revisions, &allow_list},
-    {EVHTTP_REQ_GET, "/v1/operations/revisions/{revision}", ROLE_READER, route_get_revision, &allow_list},
-    {EVHTTP_REQ_POST, "/v1/operations/rollback", ROLE_ADMIN, route_roll_back, &allow_list},
+    {"/v1/operations", EVHTTP_REQ_GET, ROLE_READER, route_get_operations, &allow_list},
+    {"/v1/operations", EVHTTP_REQ_PUT, ROLE_ADMIN, route_put_document, &allow_list},
+    {"/v1/operations", EVHTTP_REQ_DELETE, ROLE_ADMIN, route_delete_document, &allow_list},
+    {"/v1/operations/text", EVHTTP_REQ_GET, ROLE_READER, route_get_operations_text, &allow_list},
+    {"/v1/operations/revisions", EVHTTP_REQ_GET, ROLE_READER, route_list_revisions, &allow_list},
+    {"/v1/operations/revisions/{revision}", EVHTTP_REQ_GET, ROLE_READER, route_get_revision, &allow_list},
+    {"/v1/operations/rollback", EVHTTP_REQ_POST, ROLE_ADMIN, route_roll_back, &allow_list},
 
-    {EVHTTP_REQ_GET, "/v1/peers", ROLE_READER, route_list_peers},
-    {EVHTTP_REQ_GET, "/v1/peers/{name}", ROLE_READER, route_get_peer},
-    {EVHTTP_REQ_POST, "/v1/peers/{name}/renew", ROLE_ADMIN, route_renew_peer},
-    {EVHTTP_REQ_POST, "/v1/peers/{name}/terminate", ROLE_ADMIN, route_end_peer},
+    {"/v1/peers", EVHTTP_REQ_GET, ROLE_READER, route_list_peers},
+    {"/v1/peers/{name}", EVHTTP_REQ_GET, ROLE_READER, route_get_peer},
+    {"/v1/peers/{name}/renew", EVHTTP_REQ_POST, ROLE_ADMIN, route_renew_peer},
+    {"/v1/peers/{name}/terminate", EVHTTP_REQ_POST, ROLE_ADMIN, route_end_peer},
 };
 
 static const char *method_names(enum evhttp_cmd_type method)
@@ -67,8 +67,6 @@ static const char *method_names(enum evhttp_cmd_type method)
 static bool matches(const route *route, slice path, slice *parameters)
 {
     slice pattern = slice_of(route->path);
-    if (slice_ends_with(path, SLICE("/")) != slice_ends_with(pattern, SLICE("/")))
-        return false;
     while (pattern.size && path.size) {
         slice expected = slice_cut(&pattern, '/'), segment = slice_cut(&path, '/');
         if (slice_starts_with(expected, SLICE("{")) && segment.size)

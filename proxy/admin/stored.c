@@ -24,8 +24,8 @@ static bool tag_is_listed(const char *header, uint64_t tag, bool weak_counts)
             return true;
         if (slice_skip(&item, SLICE("W/")) && !weak_counts)
             continue;
-        if (slice_ends_with(item, SLICE("\"")) && slice_skip(&item, SLICE("\"")))
-            item = slice_range(item, 0, item.size - 1);
+        if (slice_skip(&item, SLICE("\"")))
+            item = slice_cut(&item, '"');
         uint64_t listed;
         if (slice_to_number(item, UINT64_MAX, &listed) && listed == tag)
             return true;
@@ -115,10 +115,9 @@ static void on_written(store_write *write, const fault *failure)
     else if (failure->reason == REASON_STORE_UNAVAILABLE)
         LOG(LOG_ERROR, "cannot store a document", LOG_STRING("id", change->id),
             LOG_STRING("cause", failure->detail));
+    bool is_default_already = failure && failure->reason == REASON_NOT_FOUND && pending->default_tag;
     fault behind;
-    if (failure && failure->reason == REASON_NOT_FOUND && pending->default_tag)
-        acknowledge(pending->call, write); /* the default applies already */
-    else if (failure)
+    if (failure && !is_default_already)
         call_refuse(pending->call, failure);
     else if (!catalog_is_current(pending->catalog, &behind))
         call_refuse(pending->call, &behind);

@@ -26,7 +26,7 @@ static const policy_entry *find_known(const policy_view *donor, const policy_ori
 {
     if (origin->id)
         return policy_view_find(donor, origin->id);
-    for (size_t i = 0; i < donor->entry_count; i++)
+    for (size_t i = 0; origin->source && i < donor->entry_count; i++)
         if (donor->entries[i].path && strcmp(donor->entries[i].path, origin->source) == 0)
             return &donor->entries[i];
     return NULL;
