@@ -1,6 +1,6 @@
 /* A SEPP that waits for its peer's handshake would wait for ever after a crash, since the peer believes that
  * the context still stands. So an empty file in state_dir records that the peer has shaken hands and has not
- * ended the context; with that, a waiting request may make us shake hands ourselves. */
+ * ended the context; with that, we may shake hands ourselves. */
 #pragma once
 
 #include "n32/partner.h"

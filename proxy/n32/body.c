@@ -143,6 +143,6 @@ void n32_append_text(buffer *out, const char *name, slice value)
 
 void n32_append_separator(buffer *out)
 {
-    if (!slice_ends_with(buffer_slice(out), SLICE("[")))
+    if (out->size > 0 && out->data[out->size - 1] != '[')
         buffer_append_byte(out, ',');
 }

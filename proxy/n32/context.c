@@ -59,6 +59,11 @@ static void release_keys(void *keys)
     prins_keys_release(keys);
 }
 
+static void release_set(void *set)
+{
+    policy_set_release(set);
+}
+
 static bool own_parts(n32_context *context, const n32_context *draft)
 {
     arena *arena = context->arena;
@@ -69,6 +74,8 @@ static bool own_parts(n32_context *context, const n32_context *draft)
            own_text(&context->local_id, arena) && own_text(&context->remote_id, arena) &&
            n32_memory_share(context->intermediary_memory, arena) &&
            n32_memory_share(context->policy_memory, arena) &&
+           (!context->policy_twin ||
+            arena_defer(arena, release_set, policy_set_retain(context->policy_twin))) &&
            (!context->keys || arena_defer(arena, release_keys, prins_keys_retain(context->keys)));
 }
 

@@ -37,10 +37,12 @@ typedef struct {
     const prins_intermediary *intermediaries; /* the peer's */
     size_t intermediary_count;
     const protection_policy *policy; /* the peer's, or NULL */
+    policy_set *policy_twin; /* a set of ours that `policy` only restates, and so adds nothing to; or NULL */
 
     /* Only N32-c looks at the rest. */
     uri n32c;          /* as configured, or where a redirect led */
     uint64_t keyed_at; /* in milliseconds on the monotonic clock */
+    uint64_t policy_digest;
     n32_memory *intermediary_memory, *policy_memory;
 } n32_context;
 

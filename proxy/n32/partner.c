@@ -7,9 +7,10 @@
 #include "n32/schedule.h"
 
 enum {
-    DRAIN_MARGIN = 5000,    /* on top of the request timeout */
-    PENDING_TIMEOUT = 5000, /* for the next step of the peer's handshake */
-    POLICY_PATIENCE = 1000, /* for a policy exchange, which the peer is free to leave out */
+    PEERS_HEAD_START = 1500, /* before a side that does not initiate resumes an earlier context */
+    DRAIN_MARGIN = 5000,     /* on top of the request timeout */
+    PENDING_TIMEOUT = 5000,  /* for the next step of the peer's handshake */
+    POLICY_PATIENCE = 1000,  /* for a policy exchange, which the peer is free to leave out */
 };
 
 n32_partner *n32_partner_create(n32c *n32c, const config_instance *instance, fault *fault)
@@ -21,6 +22,8 @@ n32_partner *n32_partner_create(n32c *n32c, const config_instance *instance, fau
     }
     partner->n32c = n32c;
     partner->instance = instance;
+    if (!instance->peer->initiate)
+        n32_schedule_pause(partner, PEERS_HEAD_START);
     if (n32_id_generate(&partner->handshake_id, fault))
         return partner;
     free(partner);

@@ -48,6 +48,11 @@ static policy_set *our_set(const n32_partner *partner)
     return policies ? policy_view_for_peer(policies, partner->instance->peer) : NULL;
 }
 
+static uint64_t digest_of(slice json)
+{
+    return json.size ? table_hash(json) | 1 : 0;
+}
+
 static bool express(policy_cache *cache, policy_set *set, fault *fault)
 {
     forget_ours(cache);
@@ -58,7 +63,7 @@ static bool express(policy_cache *cache, policy_set *set, fault *fault)
     slice json;
     if (!protection_policy_append(&out, set, fault) || !buffer_finish(&out, &json, fault))
         return false;
-    cache->ours = (n32_policy_text){json, json.size ? table_hash(json) | 1 : 0};
+    cache->ours = (n32_policy_text){json, digest_of(json)};
     cache->set = policy_set_retain(set);
     return true;
 }
@@ -81,6 +86,24 @@ bool n32_policy_is_owed(const n32_partner *partner)
 {
     uint64_t digest = n32_policy_for(partner).digest;
     return digest != 0 && digest != partner->policy_digest;
+}
+
+static policy_set *find_twin(const n32_partner *partner, uint64_t their_digest)
+{
+    return their_digest && their_digest == n32_policy_for(partner).digest ? our_set(partner) : NULL;
+}
+
+void n32_policy_refresh_twin(n32_partner *partner)
+{
+    if (!partner->current)
+        return;
+    n32_context draft = n32_draft_of(partner->current);
+    draft.policy_twin = find_twin(partner, draft.policy_digest);
+    fault ignored;
+    n32_context *amended =
+        draft.policy_twin == partner->current->policy_twin ? NULL : n32_context_create(&draft, &ignored);
+    if (amended)
+        n32_partner_amend(partner, amended);
 }
 
 static bool read_theirs(policy_cache *cache, slice json, fault *fault)
@@ -128,6 +151,8 @@ bool n32_policy_take(n32_partner *partner, slice json, arena *arena, n32_context
     if (!n32_memory_share(cache->their_memory, arena))
         return FAIL_MEMORY(fault);
     draft->policy = cache->theirs;
+    draft->policy_digest = digest_of(json);
+    draft->policy_twin = find_twin(partner, draft->policy_digest);
     draft->policy_memory = cache->their_memory;
     return true;
 }

@@ -11,6 +11,8 @@ typedef struct {
 /* What we tell the partner now: nothing if its settings say so, or if memory runs out. */
 n32_policy_text n32_policy_for(const n32_partner *partner);
 bool n32_policy_is_owed(const n32_partner *partner);
+/* Brings the current context's `policy_twin` up to date with our policies. A stale one costs only time. */
+void n32_policy_refresh_twin(n32_partner *partner);
 
 /* Puts the peer's policy, unless `json` is empty, into `draft`, where it lives as long as `arena`. A mismatch
  * with ours is logged and counted; it is a failure, REASON_PARAMETER_MISMATCH, only if the settings say so.

@@ -161,7 +161,8 @@ bool n32_answer_report(n32_partner *partner, const n32_inquiry *inquiry, UNUSED 
             LOG_SLICE("mismatch", particular(body, "/policyMismatchList/0/reason")));
     bool about_current =
         context_id.size == 0 || n32_partner_find_context(partner, context_id, true) == partner->current;
-    if (about_current && slice_ends_with(type, SLICE("_KEY_EXPIRED")))
+    if (about_current && (slice_equal(type, SLICE("ENCRYPTION_KEY_EXPIRED")) ||
+                          slice_equal(type, SLICE("INTEGRITY_KEY_EXPIRED"))))
         n32_schedule_take_hint(partner, 0, N32_HINT_KEYS_WORN);
     return true;
 }

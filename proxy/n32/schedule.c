@@ -28,12 +28,11 @@ static uint64_t later(uint64_t a, uint64_t b)
     return a > b ? a : b;
 }
 
-static bool wants_first_context(const n32_partner *partner)
+static bool wants_context(const n32_partner *partner)
 {
-    bool needed = partner->needed_until > n32_now();
-    if (partner->instance->peer->initiate)
-        return needed || !partner->dormant;
-    return partner->doubted || (needed && n32_acquaintance_exists(partner));
+    if (partner->dormant && partner->needed_until <= n32_now())
+        return false;
+    return partner->instance->peer->initiate || partner->doubted || n32_acquaintance_exists(partner);
 }
 
 static uint64_t rekeying_time(const n32_partner *partner)
@@ -54,7 +53,7 @@ static n32_attempt_kind next_attempt(n32_partner *partner, uint64_t *due)
     if (partner->n32c->closing || partner->attempt.kind != N32_ATTEMPT_NONE || partner->pending)
         return N32_ATTEMPT_NONE;
     if (!partner->current)
-        return wants_first_context(partner) ? N32_ATTEMPT_HANDSHAKE : N32_ATTEMPT_NONE;
+        return wants_context(partner) ? N32_ATTEMPT_HANDSHAKE : N32_ATTEMPT_NONE;
     if (partner->doubted)
         return N32_ATTEMPT_HANDSHAKE;
     if (partner->current->security != SECURITY_PRINS)
@@ -70,6 +69,7 @@ static void review(void *data)
 {
     n32_partner *partner = data;
     loop *control = partner->n32c->control;
+    n32_policy_refresh_twin(partner);
     if (!n32_partner_publish(partner)) {
         timer_start(&partner->plan_timer, control, FIRST_RETRY, review, partner);
         return;
