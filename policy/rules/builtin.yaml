@@ -124,7 +124,7 @@ rules:
     field: *json
     pointer: [
       /**/rand, /**/autn, /**/auts, /**/xres, /**/xresStar, /**/hxresStar, /**/resStar, /**/sres, /**/sqn,
-      /**/sequenceNumber, /**/eapPayload, /**/eapMessage, /**/eapIdRsp, /**/ttlsInnerMethodContainer, /**/nonce1,
+      /**/eapPayload, /**/eapMessage, /**/eapIdRsp, /**/ttlsInnerMethodContainer, /**/nonce1,
       /**/nonce2, /**/sorMacIausf, /**/sorMacIue, /**/sorXmacIue, /**/upuMacIausf, /**/upuMacIue, /**/upuXmacIue,
       /**/counterSor, /**/countersor, /**/counterUpu, /**/secPacket, /**/securedPacket, /**/secCredential,
       /**/authenticationVector/res, /**/5gAuthData
@@ -136,10 +136,10 @@ rules:
     regex: /ue-authentications/([^\s/?#"]{12,})
     protect: encrypt
     type: AUTHENTICATION_MATERIAL
-  - description: Patches to a subscriber's credentials
+  - description: A subscriber's sequence number, and patches to the credentials
     match: {path: /authentication-data/}
     field: body
-    pointer: /*/value
+    pointer: [/*/value, /sequenceNumber]
     protect: encrypt
     type: AUTHENTICATION_MATERIAL
   - description: Keys

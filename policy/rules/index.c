@@ -121,6 +121,12 @@ static place *place_after(builder *build, place *parent, slice token)
         if (token.data[at] == '~' && token.data[++at] == '1')
             name[size] = '/';
     }
+    if (!parent->sketch)
+        parent->sketch = ARENA_ARRAY(build->arena, uint8_t, SKETCH_BITS / 8);
+    if (!parent->sketch)
+        return NULL;
+    size_t bit = place_sketch_bit((slice){name, size});
+    parent->sketch[bit / 8] |= 1U << bit % 8;
     parent->has_indexes |= ascii_is_digit(name[0]);
     return entry_for(build, &parent->children, (slice){name, size}, sizeof(place));
 }

@@ -22,12 +22,31 @@ typedef struct rule_group {
  * if the pointer ended in `**`. */
 typedef struct place {
     table children;
+    uint8_t *sketch;    /* a bit for each child's name, which rules out most other names */
     struct place *any;  /* after `*` */
     struct place *deep; /* after `**` */
     bool is_deep;       /* it stands for every value under it, too */
     bool has_indexes;   /* a child's name may be an array index */
     rule_group *rules;
 } place;
+
+enum {
+    SKETCH_BITS = 2048
+};
+
+static inline size_t place_sketch_bit(slice name)
+{
+    const uint8_t *bytes = (const uint8_t *)name.data;
+    if (name.size == 0)
+        return 0;
+    return (name.size * 613 + bytes[0] * 97UL + bytes[name.size / 2] * 29UL + bytes[name.size - 1]) % SKETCH_BITS;
+}
+
+static inline const place *place_find_child(const place *parent, slice name)
+{
+    size_t bit = place_sketch_bit(name);
+    return parent->sketch && (parent->sketch[bit / 8] >> bit % 8 & 1) ? table_get(&parent->children, name) : NULL;
+}
 
 /* The rules for a field. */
 typedef struct {

@@ -142,7 +142,7 @@ const needle *needles_find(const needle_set *set, slice text, needle_cursor *cur
         if (!cursor->leader)
             at = kind == NEEDLES_EXACT ? skip(set, NEEDLES_EXACT, text.data, at, end)
                                        : skip(set, NEEDLES_LOOSE, text.data, at, end);
-        if (at == end)
+        if (at >= end)
             return NULL;
         uint64_t head = head_at(kind, text.data + at);
         const needle *leader =

@@ -35,7 +35,7 @@ MUST_USE bool needles_init(needle_set *set, needle_kind kind, size_t capacity, a
 /* The needle for `text`, new or not. The set keeps the slice. */
 needle *needles_add(needle_set *set, slice text, size_t *work);
 
-/* All zeroes starts a search. */
+/* A search starts at `at`, with no leader. */
 typedef struct {
     size_t at; /* where the needle last found starts */
     const needle *leader;

@@ -33,10 +33,15 @@ static void free_code(void *object)
 
 static bool is_ascii(slice text)
 {
-    unsigned all = 0;
-    for (size_t i = 0; i < text.size; i++)
-        all |= (uint8_t)text.data[i];
-    return all < 0x80;
+    uint64_t all = 0;
+    size_t at = 0;
+    for (uint64_t word; at + sizeof(word) <= text.size; at += sizeof(word)) {
+        memcpy(&word, text.data + at, sizeof(word));
+        all |= word;
+    }
+    for (; at < text.size; at++)
+        all |= (uint8_t)text.data[at];
+    return !(all & 0x8080808080808080U);
 }
 
 /* With DOTALL, a line end in a value does not stop `.` short of the secret. */

@@ -14,6 +14,9 @@ typedef struct {
     needle_set needles;
     size_t work;
     bool incomplete; /* some secrets are not among the needles */
+    /* In the body, one search through the text finds the few values that are worth a closer look. */
+    size_t next_secret, lookout_work;
+    size_t next_hidden; /* the first encrypted portion that the walk has not passed */
 } search;
 
 static const mark REPEATED = {.portion.protection = PROTECT_ENCRYPT, .cause = CAUSE_SECRET};
@@ -21,6 +24,8 @@ static const mark REPEATED = {.portion.protection = PROTECT_ENCRYPT, .cause = CA
 static bool is_long_enough(slice text, bool binary)
 {
     size_t characters = 0;
+    if (text.size >= 4 * (size_t)SECRET_MINIMUM_SIZE || text.size < SECRET_MINIMUM_SIZE)
+        return text.size >= SECRET_MINIMUM_SIZE;
     for (size_t i = 0; i < text.size && characters < SECRET_MINIMUM_SIZE; i++)
         characters += binary || (text.data[i] & 0xc0) != 0x80;
     return characters == SECRET_MINIMUM_SIZE;
@@ -139,27 +144,51 @@ static void search_field(search *search, field_kind field, uint32_t index)
         search_value(search, &(value){field, index, .view.text = text});
 }
 
-/* `*next` is the first encrypted portion that the walk has not passed. */
-static void search_node(search *search, const value *body, const json_node *node, size_t *next)
+/* False if no secret starts in the bytes [from, to) of the body. Ask in the order of the text. */
+static bool may_hold_secret(search *search, const value *body, size_t from, size_t to)
 {
-    const portion *hidden = search->encrypted->items;
-    size_t count = search->encrypted->count;
-    while (*next < count && (hidden[*next].field < FIELD_BODY ||
-                             (hidden[*next].field == FIELD_BODY && hidden[*next].to <= node->from)))
-        ++*next;
-    if (*next < count && hidden[*next].field == FIELD_BODY && hidden[*next].from == node->from)
-        return;
+    if (to - from < SECRET_MINIMUM_SIZE)
+        return false;
+    if (search->incomplete ||
+        (!body->is_plain && view_has_escapes(slice_range(body->view.text, from, to))))
+        return true;
+    if (search->next_secret < from && search->lookout_work) {
+        needle_cursor cursor = {.at = from};
+        if (needles_find(&search->needles, body->view.text, &cursor, &search->lookout_work))
+            search->next_secret = cursor.at;
+        else
+            search->next_secret = search->lookout_work ? SIZE_MAX : 0;
+    }
+    return search->next_secret < to;
+}
+
+/* Ask in the order of the text. */
+static bool is_hidden(search *search, const json_node *node)
+{
+    portion start = {FIELD_BODY, PROTECT_ENCRYPT, 0, node->from, node->to};
+    for (; search->next_hidden < search->encrypted->count; search->next_hidden++) {
+        int order = portion_compare(&search->encrypted->items[search->next_hidden], &start);
+        if (order >= 0)
+            return order == 0;
+    }
+    return false;
+}
+
+static void search_node(search *search, const value *body, const json_node *node)
+{
     if (node->type < JSON_ARRAY) {
         value scalar = selection_scalar(search->selection, body, node);
         search_value(search, &scalar);
     }
     JSON_FOR_EACH(child, node) {
-        if (child->name_to - child->name_from >= SECRET_MINIMUM_SIZE) {
+        if (body->is_plain && search->next_secret >= child->to)
+            continue;
+        if (may_hold_secret(search, body, child->name_from, child->name_to)) {
             value name = selection_name(search->selection, body, node, child);
             search_value(search, &name);
         }
-        if (child->to - child->from >= SECRET_MINIMUM_SIZE)
-            search_node(search, body, child, next);
+        if (may_hold_secret(search, body, child->from, child->to) && !is_hidden(search, child))
+            search_node(search, body, child);
     }
 }
 
@@ -171,9 +200,9 @@ static void search_message(search *search, const value *body)
         search_field(search, field, 0);
     for (uint32_t i = 0; i < subject->header_count; i++)
         search_field(search, FIELD_HEADER, i);
-    size_t next = 0;
-    if (content->json.count)
-        search_node(search, body, content->json.nodes, &next);
+    search->lookout_work = SPARE_WORK + WORK_PER_BYTE * body->view.text.size;
+    if (content->json.count && !is_hidden(search, content->json.nodes))
+        search_node(search, body, content->json.nodes);
     for (uint32_t i = 0; content->kind == CONTENT_MULTIPART && i < content->part_count; i++) {
         if (selection_is_binary_part(search->selection, i))
             search_field(search, FIELD_PART, i);

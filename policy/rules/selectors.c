@@ -49,7 +49,9 @@ static bool find_readings(selection *selection, const value *value, readings *ou
         return true;
     const char *delimiters = value->field == FIELD_PATH ? "/?#" : "/?#&=";
     if (value->is_encoded && value->field != FIELD_HEADER) {
-        if (!view_decode_percent(&next, value->field == FIELD_QUERY ? "&=#" : delimiters, selection->arena))
+        /* A parameter's value has no delimiters left in it. */
+        const char *own = value->field == FIELD_QUERY ? "&=#" : delimiters;
+        if (!view_decode_percent(&next, value->is_parameter ? "" : own, selection->arena))
             return false;
         out->views[0] = next;
     }
@@ -153,14 +155,8 @@ void selection_apply_selectors(selection *selection, const rule_group *group, co
     if (group->searches.count == 0)
         return;
 
-    /* A parameter's delimiters are behind it, so its value is searched fully decoded. */
-    struct value searched = *value;
-    if (value->is_parameter) {
-        searched.is_encoded = false;
-        selection->failed |= !view_decode_percent(&searched.view, "", selection->arena);
-    }
     readings readings;
-    selection->failed |= !find_readings(selection, &searched, &readings);
+    selection->failed |= !find_readings(selection, value, &readings);
     sieve_yield *yield = &selection->query->matcher->yield;
     sieve_yield_clear(yield);
     for (size_t i = 0; i < readings.count; i++)

@@ -71,6 +71,8 @@ bool sieve_finish(sieve *sieve, arena *arena)
         return false;
     for (sieve_entry *entry = sieve->entries; entry; entry = entry->next) {
         if (entry->hints.count == 0) {
+            if (!sieve->unhinted || entry->hints.digits < sieve->fewest_digits)
+                sieve->fewest_digits = entry->hints.digits;
             entry->next_unhinted = sieve->unhinted;
             sieve->unhinted = entry;
         }
@@ -105,19 +107,18 @@ void sieve_yield_free(sieve_yield *yield)
     free(yield->seen_in_round);
 }
 
-/* Looks at one byte in `wanted` for as long as those are no digits. */
-static bool has_digits(slice text, size_t wanted)
+/* The next run of `wanted` digits. It looks at one byte in `wanted` for as long as those are no digits. */
+static size_t find_digits(slice text, size_t start, size_t wanted)
 {
-    size_t start = 0;
     while (start + wanted <= text.size) {
         size_t at = start + wanted;
         while (at > start && ascii_is_digit(text.data[at - 1]))
             at--;
         if (at == start)
-            return true;
+            return start;
         start = at;
     }
-    return false;
+    return SLICE_NOT_FOUND;
 }
 
 static void pass(const sieve_entry *entry, sieve_yield *yield)
@@ -131,7 +132,7 @@ static void pass(const sieve_entry *entry, sieve_yield *yield)
 void sieve_shake(const sieve *sieve, slice text, sieve_yield *yield)
 {
     for (const sieve_entry *entry = sieve->unhinted; entry; entry = entry->next_unhinted)
-        if (has_digits(text, entry->hints.digits))
+        if (find_digits(text, 0, entry->hints.digits) != SLICE_NOT_FOUND)
             pass(entry, yield);
     if (sieve->needles.count == 0)
         return;
@@ -140,4 +141,16 @@ void sieve_shake(const sieve *sieve, slice text, sieve_yield *yield)
     for (const needle *found; (found = needles_find(&sieve->needles, text, &cursor, &work));)
         for (const waiter *each = found->value; each; each = each->next)
             pass(each->entry, yield);
+}
+
+void sieve_look_ahead(const sieve *sieve, slice text, size_t from, sieve_lookout *lookout)
+{
+    if (lookout->digits_at <= from)
+        lookout->digits_at = sieve->unhinted ? find_digits(text, from, sieve->fewest_digits) : SLICE_NOT_FOUND;
+    if (lookout->needle_at > from)
+        return;
+    size_t work = SIZE_MAX;
+    needle_cursor cursor = {.at = from};
+    bool found = sieve->needles.count && needles_find(&sieve->needles, text, &cursor, &work);
+    lookout->needle_at = found ? cursor.at : SLICE_NOT_FOUND;
 }

@@ -15,6 +15,7 @@ typedef struct sieve_entry {
 typedef struct {
     sieve_entry *entries, *unhinted;
     size_t count;
+    size_t fewest_digits; /* that an entry in `unhinted` needs */
     needle_set needles;
 } sieve;
 
@@ -44,3 +45,20 @@ static inline void sieve_yield_clear(sieve_yield *yield)
 
 /* Adds the owners that may match `text`. Between two clearings, a yield serves one sieve. */
 void sieve_shake(const sieve *sieve, slice text, sieve_yield *yield);
+
+/* Looks ahead in a text of many small pieces, which is far cheaper than shaking each. Starts as zeroes. */
+typedef struct {
+    size_t needle_at, digits_at; /* where the next of each starts */
+} sieve_lookout;
+
+void sieve_look_ahead(const sieve *sieve, slice text, size_t from, sieve_lookout *lookout);
+
+/* False if no owner can match the bytes [from, to) of `text`. Ask in the order of the text. */
+static inline bool sieve_may_match(const sieve *sieve, slice text, size_t from, size_t to,
+                                   sieve_lookout *lookout)
+{
+    if (lookout->needle_at >= to && lookout->digits_at > to)
+        return false;
+    sieve_look_ahead(sieve, text, from, lookout);
+    return lookout->needle_at < to || lookout->digits_at <= to;
+}

@@ -1,9 +1,16 @@
 /* Follows every pointer at once, in one pass over a JSON document. */
 #include "rules/selection.h"
 
+enum {
+    LOOKOUTS = 8
+};
+
 typedef struct {
     selection *selection;
     const value *holder;
+    /* For the first few groups of searches that the walk meets. */
+    const rule_group *watched[LOOKOUTS];
+    sieve_lookout lookouts[LOOKOUTS];
 } walker;
 
 value selection_body(const selection *selection)
@@ -44,7 +51,7 @@ value selection_name(selection *selection, const value *holder, const json_node 
 }
 
 /* Adds a place, and the `**` after it, to the level that starts at `level`. */
-static void push(selection *selection, const place *added, size_t level)
+static inline void push(selection *selection, const place *added, size_t level)
 {
     for (; added; added = added->deep) {
         /* Only `**` can be reached in two ways. */
@@ -65,7 +72,7 @@ void selection_push_root(selection *selection, const place *root)
     push(selection, root, selection->place_count);
 }
 
-static void select_whole(const walker *walk, const rule *rule, const json_node *node)
+static void select_whole(walker *walk, const rule *rule, const json_node *node)
 {
     if (walk->holder->field == FIELD_BODY) {
         selection_mark_node(walk->selection, node, mark_by_rule(rule));
@@ -78,14 +85,33 @@ static void select_whole(const walker *walk, const rule *rule, const json_node *
         }
 }
 
-static void apply(const walker *walk, const place *place, const json_node *node)
+/* False if no search of the group can match the bytes [from, to) of the document. */
+static inline bool may_match(walker *walk, const rule_group *group, size_t from, size_t to)
 {
-    for (const rule_link *each = place->rules->whole; each; each = each->next)
+    slice text = walk->holder->view.text;
+    if (!walk->holder->is_plain && view_has_escapes(slice_range(text, from, to)))
+        return true;
+    for (size_t i = 0; i < LOOKOUTS; i++) {
+        if (!walk->watched[i])
+            walk->watched[i] = group;
+        if (walk->watched[i] == group)
+            return sieve_may_match(&group->searches, text, from, to, &walk->lookouts[i]);
+    }
+    return true;
+}
+
+static inline void apply(walker *walk, const place *place, const json_node *node)
+{
+    const rule_group *group = place->rules;
+    if (!group)
+        return;
+    for (const rule_link *each = group->whole; each; each = each->next)
         if (selection_rule_applies(walk->selection, each->rule, walk->holder))
             select_whole(walk, each->rule, node);
-    if (place->is_deep && node->type < JSON_ARRAY) {
+    if (place->is_deep && node->type < JSON_ARRAY &&
+        (group->cuts || may_match(walk, group, node->from, node->to))) {
         value scalar = selection_scalar(walk->selection, walk->holder, node);
-        selection_apply_selectors(walk->selection, place->rules, &scalar);
+        selection_apply_selectors(walk->selection, group, &scalar);
     }
 }
 
@@ -97,42 +123,64 @@ static const place *find_element(const place *parent, size_t index)
         digits[--at] = (char)('0' + index % 10);
         index /= 10;
     } while (index);
-    return table_get(&parent->children, (slice){digits + at, sizeof(digits) - at});
+    return place_find_child(parent, (slice){digits + at, sizeof(digits) - at});
+}
+
+/* Searches a member's name, and adds the places that it leads to from those in [level, end). */
+static void enter_member(walker *walk, const json_node *object, const json_node *member, size_t level,
+                         size_t end)
+{
+    selection *selection = walk->selection;
+    slice name = {walk->holder->view.text.data + member->name_from, member->name_to - member->name_from};
+    if (member->flags & JSON_NAME_ESCAPED)
+        name = selection_name(selection, walk->holder, object, member).view.text;
+    for (size_t i = level; i < end; i++) {
+        const place *place = selection->places[i];
+        if (place->is_deep && place->rules &&
+            may_match(walk, place->rules, member->name_from, member->name_to)) {
+            value searched = selection_name(selection, walk->holder, object, member);
+            selection_apply_selectors(selection, place->rules, &searched);
+        }
+        push(selection, place_find_child(place, name), end);
+    }
 }
 
 /* The places from `level` up are those that `node` is at. */
-static void visit(const walker *walk, const json_node *node, size_t level)
+static void visit(walker *walk, const json_node *node, size_t level)
 {
     selection *selection = walk->selection;
-    size_t end = selection->place_count;
-    for (size_t i = level; i < end; i++)
-        if (selection->places[i]->rules)
-            apply(walk, selection->places[i], node);
+    size_t own_end = selection->place_count;
+    for (size_t i = level; i < own_end; i++)
+        apply(walk, selection->places[i], node);
+    if (node->span == 1)
+        return;
 
-    bool is_object = node->type == JSON_OBJECT;
+    /* The wildcards take every child to the same places. */
+    for (size_t i = level; i < own_end; i++) {
+        const place *place = selection->places[i];
+        push(selection, place->is_deep ? place : NULL, own_end);
+        push(selection, place->any, own_end);
+    }
+    size_t shared_end = selection->place_count;
     size_t index = 0;
     JSON_FOR_EACH(child, node) {
-        value name = is_object ? selection_name(selection, walk->holder, node, child) : (value){0};
-        for (size_t i = level; i < end; i++) {
-            const place *place = selection->places[i];
-            if (place->is_deep)
-                push(selection, place, end);
-            if (place->is_deep && place->rules && is_object)
-                selection_apply_selectors(selection, place->rules, &name);
-            push(selection, place->any, end);
-            if (is_object)
-                push(selection, table_get(&place->children, name.view.text), end);
-            else if (place->has_indexes)
-                push(selection, find_element(place, index), end);
-        }
-        if (selection->place_count > end && !selection->failed)
-            visit(walk, child, end);
-        selection->place_count = end;
+        selection->place_count = shared_end;
+        if (node->type == JSON_OBJECT)
+            enter_member(walk, node, child, level, own_end);
+        for (size_t i = level; node->type == JSON_ARRAY && i < own_end; i++)
+            if (selection->places[i]->has_indexes)
+                push(selection, find_element(selection->places[i], index), own_end);
         index++;
+        if (child->span == 1) {
+            for (size_t i = own_end; i < selection->place_count; i++)
+                apply(walk, selection->places[i], child);
+        } else if (selection->place_count > own_end && !selection->failed) {
+            visit(walk, child, own_end);
+        }
     }
 }
 
 void selection_walk(selection *selection, const json_document *document, const value *holder)
 {
-    visit(&(walker){selection, holder}, document->nodes, 0);
+    visit(&(walker){.selection = selection, .holder = holder}, document->nodes, 0);
 }
