@@ -69,7 +69,8 @@ static void append_parameter(explainer *explain, const portion *portion)
 {
     view text;
     while (explain->parameter_end <= portion->from)
-        if (!selection_next_parameter(&explain->selection, &explain->parameter_end, &explain->parameter, &text))
+        if (!selection_next_parameter(&explain->selection, &explain->parameter_end, &explain->parameter,
+                                      &text))
             return;
     if (portion->to < explain->parameter_end)
         append_text(explain->out, "name", explain->parameter.text);

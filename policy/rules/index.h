@@ -39,13 +39,15 @@ static inline size_t place_sketch_bit(slice name)
     const uint8_t *bytes = (const uint8_t *)name.data;
     if (name.size == 0)
         return 0;
-    return (name.size * 613 + bytes[0] * 97UL + bytes[name.size / 2] * 29UL + bytes[name.size - 1]) % SKETCH_BITS;
+    return (name.size * 613 + bytes[0] * 97UL + bytes[name.size / 2] * 29UL + bytes[name.size - 1]) %
+           SKETCH_BITS;
 }
 
 static inline const place *place_find_child(const place *parent, slice name)
 {
     size_t bit = place_sketch_bit(name);
-    return parent->sketch && (parent->sketch[bit / 8] >> bit % 8 & 1) ? table_get(&parent->children, name) : NULL;
+    return parent->sketch && (parent->sketch[bit / 8] >> bit % 8 & 1) ? table_get(&parent->children, name)
+                                                                      : NULL;
 }
 
 /* The rules for a field. */

@@ -150,7 +150,8 @@ const needle *needles_find(const needle_set *set, slice text, needle_cursor *cur
         for (; leader && spend(work, 1); leader = leader->next) {
             if (leader->head != head || leader->text.size > text.size - at)
                 continue;
-            const needle *found = find_in_family(set, leader, (slice){text.data + at, leader->text.size}, work);
+            const needle *found =
+                find_in_family(set, leader, (slice){text.data + at, leader->text.size}, work);
             if (found) {
                 *cursor = (needle_cursor){at, leader};
                 return found;

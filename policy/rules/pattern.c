@@ -12,13 +12,15 @@ enum {
     QUICK_SUBJECT_SIZE = 1024,
     QUICK_MATCH_LIMIT = 2000,
     STEPS_PER_BYTE = 16,
+    UNTRUSTED_STEPS_PER_BYTE = 64,
+    BYTES_SKIPPED_PER_STEP = 8,
     HEAP_LIMIT_KIB = 4096,
 };
 
 struct pattern_runner {
     pcre2_match_data *data;
     pcre2_match_context *quick, *counted;
-    size_t spare_steps;
+    size_t spare_steps, untrusted_steps;
     pattern_search *search;
     size_t position;
 };
@@ -51,7 +53,7 @@ static pcre2_code *compile(slice source, uint32_t options, int *error, size_t *o
                          options | PCRE2_DOTALL | PCRE2_NEVER_BACKSLASH_C, error, offset, NULL);
 }
 
-static bool compile_forms(pattern *made, bool trusted, fault *fault)
+static bool compile_forms(pattern *made, fault *fault)
 {
     int error = 0;
     size_t offset = 0;
@@ -67,7 +69,7 @@ static bool compile_forms(pattern *made, bool trusted, fault *fault)
         return FAIL(fault, REASON_INVALID_DOCUMENT, "more than %d capture groups", PATTERN_MAXIMUM_GROUPS);
 
     made->for_bytes = compile(made->source, PCRE2_NEVER_UTF | PCRE2_AUTO_CALLOUT, &error, &offset);
-    if (trusted && made->for_bytes && made->is_ascii)
+    if (made->trusted && made->for_bytes && made->is_ascii)
         made->quick = compile(made->source, PCRE2_NEVER_UTF, &error, &offset);
     /* Where memory can't be made executable this fails, and the code is interpreted. */
     if (made->quick)
@@ -81,13 +83,25 @@ pattern *pattern_compile(slice source, bool trusted, arena *arena, fault *fault)
     if (made && arena_defer(arena, free_code, made)) {
         made->source = source;
         made->is_ascii = is_ascii(source);
-        if (!compile_forms(made, trusted, fault))
+        made->trusted = trusted;
+        if (!compile_forms(made, fault))
             return NULL;
         if (pattern_find_hints(source, arena, &made->hints))
             return made;
     }
     fault_set(fault, REASON_OUT_OF_MEMORY, "out of memory");
     return NULL;
+}
+
+static bool spend(pattern_search *search, size_t cost)
+{
+    pattern_runner *runner = search->runner;
+    size_t *steps = &runner->untrusted_steps;
+    if (search->pattern->trusted)
+        steps = cost <= search->steps ? &search->steps : &runner->spare_steps;
+    bool enough = cost <= *steps;
+    *steps = enough ? *steps - cost : 0;
+    return enough;
 }
 
 /* A repeat runs over many bytes between two callouts, so distance counts as well. */
@@ -97,16 +111,7 @@ static int count_step(pcre2_callout_block *block, void *context)
     size_t now = block->current_position;
     size_t cost = 1 + (now > runner->position ? now - runner->position : 0);
     runner->position = now;
-    size_t *own = &runner->search->steps;
-    if (cost <= *own) {
-        *own -= cost;
-        return 0;
-    }
-    if (cost <= runner->spare_steps) {
-        runner->spare_steps -= cost;
-        return 0;
-    }
-    return PCRE2_ERROR_CALLOUT;
+    return spend(runner->search, cost) ? 0 : PCRE2_ERROR_CALLOUT;
 }
 
 pattern_runner *pattern_runner_create(void)
@@ -138,9 +143,10 @@ void pattern_runner_destroy(pattern_runner *runner)
     free(runner);
 }
 
-void pattern_runner_allow(pattern_runner *runner, size_t steps)
+void pattern_runner_allow(pattern_runner *runner, size_t size, size_t spare)
 {
-    runner->spare_steps = steps;
+    runner->spare_steps = spare;
+    runner->untrusted_steps = spare + UNTRUSTED_STEPS_PER_BYTE * size;
 }
 
 pattern_search pattern_search_start(pattern_runner *runner, const pattern *pattern, slice subject,
@@ -148,6 +154,10 @@ pattern_search pattern_search_start(pattern_runner *runner, const pattern *patte
 {
     pattern_search search = {.runner = runner, .pattern = pattern, .subject = subject};
     search.steps = STEPS_PER_BYTE * (subject.size + 8);
+    /* PCRE2 looks for a place to start without any callout. */
+    search.hopeless = !pattern->trusted && !spend(&search, 8 + subject.size / BYTES_SKIPPED_PER_STEP);
+    if (search.hopeless)
+        return search;
     bool needs_characters = !pattern->for_bytes || (!binary && !pattern->is_ascii);
     if (needs_characters || (!binary && !is_ascii(subject))) {
         search.by_character = utf8_is_valid(subject);

@@ -26,7 +26,7 @@ typedef struct pattern {
     pattern_hints hints;
     uint32_t groups;
     uint32_t minimum_size;
-    bool is_ascii;
+    bool is_ascii, trusted;
     /* PCRE2's code: `quick` for short subjects, and two that count their steps. Either of the first two may
      * be NULL. */
     void *quick, *for_bytes, *for_characters;
@@ -43,8 +43,10 @@ MUST_USE bool pattern_find_hints(slice source, arena *arena, pattern_hints *out)
 typedef struct pattern_runner pattern_runner;
 MUST_USE pattern_runner *pattern_runner_create(void);
 void pattern_runner_destroy(pattern_runner *runner);
-/* Each search may take steps in proportion to its subject. Those from now on share `steps` beyond that. */
-void pattern_runner_allow(pattern_runner *runner, size_t steps);
+/* Sets the budgets for a message of `size` bytes. A trusted search may take steps in proportion to its
+ * subject; the others, however many, share an amount in proportion to the message. Each kind has `spare`
+ * steps on top, and neither can use up the other's. */
+void pattern_runner_allow(pattern_runner *runner, size_t size, size_t spare);
 
 typedef enum {
     PATTERN_END,

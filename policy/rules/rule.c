@@ -1,7 +1,8 @@
 /* Reads a rule: what it applies to, and how it protects. */
 #include "rules/rule.h"
 
-static const char *const FIELD_FORMS = "path, query, query:NAME, authority, header:NAME, body or part:CONTENT-ID";
+static const char *const FIELD_FORMS =
+    "path, query, query:NAME, authority, header:NAME, body or part:CONTENT-ID";
 
 static bool is_header_name(slice name)
 {
@@ -105,9 +106,15 @@ static bool read_protection(const document_node *node, rule *out, fault *fault)
 {
     static const char *const PROTECTIONS[] = {"modifiable", "integrity", "encrypt", NULL};
     static const char *const MESSAGES[] = {"request", "response", "both", NULL};
-    static const char *const TYPES[] = {
-        "UEID",  "LOCATION",     "KEY_MATERIAL",       "AUTHENTICATION_MATERIAL", "AUTHORIZATION_TOKEN",
-        "OTHER", "NONSENSITIVE", "RECURSIVE_NON_LEAF", NULL};
+    static const char *const TYPES[] = {"UEID",
+                                        "LOCATION",
+                                        "KEY_MATERIAL",
+                                        "AUTHENTICATION_MATERIAL",
+                                        "AUTHORIZATION_TOKEN",
+                                        "OTHER",
+                                        "NONSENSITIVE",
+                                        "RECURSIVE_NON_LEAF",
+                                        NULL};
     const document_node *protect = document_require(node, "protect", fault);
     int protection = PROTECT_ENCRYPT;
     int messages = 2;

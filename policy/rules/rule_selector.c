@@ -114,8 +114,11 @@ bool rule_read_selector(policy *policy, const document_node *node, rule *out, fa
     static const struct {
         const char *key;
         rule_selector selector;
-    } SELECTORS[] = {{"regex", SELECT_REGEX},  {"literal", SELECT_LITERAL}, {"segment", SELECT_SEGMENT},
-                     {"bytes", SELECT_RANGES}, {"bits", SELECT_RANGES}};
+    } SELECTORS[] = {{"regex", SELECT_REGEX},
+                     {"literal", SELECT_LITERAL},
+                     {"segment", SELECT_SEGMENT},
+                     {"bytes", SELECT_RANGES},
+                     {"bits", SELECT_RANGES}};
     const document_node *chosen = NULL;
     for (size_t i = 0; i < COUNT_OF(SELECTORS); i++) {
         const document_node *found = document_get(node, SELECTORS[i].key);

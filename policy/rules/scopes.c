@@ -29,7 +29,8 @@ static bool meets(selection *selection, const rule_match *match, const request_f
     pattern_search search =
         pattern_search_start(selection->query->matcher->runner, match->path, request->path, false);
     pattern_result result = pattern_search_next(&search);
-    selection->in_doubt |= result == PATTERN_FAILED;
+    if (result == PATTERN_FAILED)
+        *(match->path->trusted ? &selection->doubts_ours : &selection->doubts_learned) = true;
     return result != PATTERN_END;
 }
 

@@ -73,7 +73,8 @@ static void collect(selection *selection, const value *body, const portion *port
 {
     if (portion->to - portion->from < SECRET_MINIMUM_SIZE)
         return;
-    view text = view_of(selection_field(selection, portion->field, portion->index), portion->from, portion->to);
+    view text =
+        view_of(selection_field(selection, portion->field, portion->index), portion->from, portion->to);
     if (portion->field == FIELD_PART) {
         keep(selection, secrets, text.text, true);
     } else if (!node) {
@@ -149,8 +150,7 @@ static bool may_hold_secret(search *search, const value *body, size_t from, size
 {
     if (to - from < SECRET_MINIMUM_SIZE)
         return false;
-    if (search->incomplete ||
-        (!body->is_plain && view_has_escapes(slice_range(body->view.text, from, to))))
+    if (search->incomplete || (!body->is_plain && view_has_escapes(slice_range(body->view.text, from, to))))
         return true;
     if (search->next_secret < from && search->lookout_work) {
         needle_cursor cursor = {.at = from};

@@ -47,11 +47,21 @@ static void count_matches(selection *selection)
     }
 }
 
+static size_t measure(const selection *selection)
+{
+    const message *subject = selection->subject;
+    size_t size = subject->path.size + subject->query.size + selection->content->bytes.size;
+    for (size_t i = 0; i < subject->header_count; i++)
+        size += subject->headers[i].value.size;
+    return size;
+}
+
 bool selection_run(selection *selection, secret_list *secrets, portion_list *out, fault *fault)
 {
     const policy_query *query = selection->query;
     *out = (portion_list){0};
-    pattern_runner_allow(query->matcher->runner, query->regex_work ? query->regex_work : DEFAULT_REGEX_WORK);
+    pattern_runner_allow(query->matcher->runner, measure(selection),
+                         query->regex_work ? query->regex_work : DEFAULT_REGEX_WORK);
     selection_find_scopes(selection);
     if (selection->failed)
         return FAIL_MEMORY(fault);

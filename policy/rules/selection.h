@@ -36,7 +36,9 @@ typedef struct {
 
     const scope **scopes; /* those that apply */
     size_t scope_count, scope_capacity;
-    bool in_doubt; /* a condition could not be evaluated, so no rule may make anything less protected */
+    /* A condition in a policy of ours, or in a learned one, could not be evaluated: the rules of that kind
+     * then make nothing readable or modifiable. */
+    bool doubts_ours, doubts_learned;
 
     const place **places; /* a stack: for each level of a JSON walk, the places that its value is at */
     size_t place_count, place_capacity;

@@ -65,7 +65,8 @@ static bool find_readings(selection *selection, const value *value, readings *ou
     return true;
 }
 
-static bool select_regex(selection *selection, const rule *rule, const value *value, const view *view)
+static pattern_result select_regex(selection *selection, const rule *rule, const value *value,
+                                   const view *view)
 {
     pattern_search search = pattern_search_start(selection->query->matcher->runner, rule->regex, view->text,
                                                  value->field == FIELD_PART);
@@ -77,9 +78,7 @@ static bool select_regex(selection *selection, const rule *rule, const value *va
             selection_mark_range(selection, value, view, search.offsets[2 * i], search.offsets[2 * i + 1],
                                  mark_by_rule(rule));
     }
-    if (result == PATTERN_FAILED)
-        selection_mark_value(selection, value, mark_by_failure(rule));
-    return matched;
+    return matched && result != PATTERN_FAILED ? PATTERN_MATCH : result;
 }
 
 static void select_literal(selection *selection, const rule *rule, const value *value, const view *view)
@@ -93,15 +92,21 @@ static void select_literal(selection *selection, const rule *rule, const value *
     }
 }
 
-static void search(selection *selection, const rule *rule, const value *value, const readings *readings)
+/* False if the rule can't be evaluated. */
+static bool search(selection *selection, const rule *rule, const value *value, const readings *readings)
 {
     bool matched = false;
     for (size_t i = 0; i < readings->count; i++) {
+        pattern_result result = PATTERN_END;
         if (rule->selector == SELECT_LITERAL)
             select_literal(selection, rule, value, &readings->views[i]);
         else if (i < readings->strict_count || (!matched && rule->protection == PROTECT_ENCRYPT))
-            matched |= select_regex(selection, rule, value, &readings->views[i]);
+            result = select_regex(selection, rule, value, &readings->views[i]);
+        if (result == PATTERN_FAILED)
+            return false;
+        matched |= result == PATTERN_MATCH;
     }
+    return true;
 }
 
 /* False if the text has no such segment. */
@@ -161,7 +166,14 @@ void selection_apply_selectors(selection *selection, const rule_group *group, co
     sieve_yield_clear(yield);
     for (size_t i = 0; i < readings.count; i++)
         sieve_shake(&group->searches, readings.views[i].text, yield);
-    for (size_t i = 0; i < yield->count; i++)
-        if (looks_inside(selection, yield->owners[i], value))
-            search(selection, yield->owners[i], value, &readings);
+    bool hidden_whole = false;
+    for (size_t i = 0; i < yield->count; i++) {
+        const rule *rule = yield->owners[i];
+        /* Our rules still run, since what they pick is a secret in its own right. */
+        if ((hidden_whole && rule->policy->learned) || !looks_inside(selection, rule, value) ||
+            search(selection, rule, value, &readings))
+            continue;
+        selection_mark_value(selection, value, mark_by_failure(rule));
+        hidden_whole = true;
+    }
 }

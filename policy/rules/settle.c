@@ -66,18 +66,21 @@ static void mark_everything(selection *selection, mark why)
     if (subject->status == 0)
         mark_uri(selection, why);
     for (uint32_t i = 0; i < subject->header_count; i++)
-        selection_mark_value(selection, &(value){FIELD_HEADER, i, .view.text = subject->headers[i].value}, why);
+        selection_mark_value(selection, &(value){FIELD_HEADER, i, .view.text = subject->headers[i].value},
+                             why);
     if (content->json.count)
         selection_mark_node(selection, content->json.nodes, why);
     for (uint32_t i = 0; i < content->part_count; i++)
         if (selection_is_binary_part(selection, i))
-            selection_mark_value(selection, &(value){FIELD_PART, i, .view.text = content->parts[i].data}, why);
+            selection_mark_value(selection, &(value){FIELD_PART, i, .view.text = content->parts[i].data},
+                                 why);
 }
 
 static void apply_default(selection *selection, policy *policy)
 {
     portion_list readable = {0};
-    for (size_t i = 0; i < selection->mark_count && !selection->in_doubt; i++) {
+    bool in_doubt = policy->learned ? selection->doubts_learned : selection->doubts_ours;
+    for (size_t i = 0; i < selection->mark_count && !in_doubt; i++) {
         portion marked = selection->marks[i].portion;
         if (selection->marks[i].policy != policy || marked.protection == PROTECT_ENCRYPT)
             continue;
@@ -131,7 +134,7 @@ static portion_list gather(selection *selection, protection protection)
 void selection_settle_modifiable(selection *selection, portion_list *out)
 {
     portion_list modifiable = gather(selection, PROTECT_MODIFIABLE);
-    if (modifiable.count == 0 || selection->in_doubt)
+    if (modifiable.count == 0 || selection->doubts_ours)
         return;
     portions_normalise(&modifiable);
     portion_list stronger = gather(selection, PROTECT_INTEGRITY);

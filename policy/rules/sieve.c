@@ -146,7 +146,8 @@ void sieve_shake(const sieve *sieve, slice text, sieve_yield *yield)
 void sieve_look_ahead(const sieve *sieve, slice text, size_t from, sieve_lookout *lookout)
 {
     if (lookout->digits_at <= from)
-        lookout->digits_at = sieve->unhinted ? find_digits(text, from, sieve->fewest_digits) : SLICE_NOT_FOUND;
+        lookout->digits_at =
+            sieve->unhinted ? find_digits(text, from, sieve->fewest_digits) : SLICE_NOT_FOUND;
     if (lookout->needle_at > from)
         return;
     size_t work = SIZE_MAX;

@@ -75,7 +75,7 @@ static escape read_backslash(slice text, UNUSED const char *kept)
 static bool decode(view *source, char opener, escape_reader *read, const char *kept, arena *arena)
 {
     slice text = source->text;
-    if (slice_find_byte(text, opener) == SLICE_NOT_FOUND)
+    if (!text.data || !memchr(text.data, opener, text.size))
         return true;
     uint32_t *starts = arena_allocate(arena, (text.size + 1) * sizeof(*starts) + text.size);
     if (!starts)

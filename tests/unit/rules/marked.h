@@ -102,9 +102,10 @@ static inline policy_query query_for(arena *arena, const char *const *texts)
     size_t count = 0;
     for (; texts[count]; count++) {
         slice text = slice_of(texts[count]);
-        policy_origin origin = {"test", .default_id = "test", .learned = slice_skip(&text, SLICE("learned "))};
-        policies[count] =
-            slice_equal(text, SLICE("builtin")) ? policy_builtin(&fault) : policy_parse(text, &origin, &fault);
+        policy_origin origin = {"test", .default_id = "test",
+                                .learned = slice_skip(&text, SLICE("learned "))};
+        policies[count] = slice_equal(text, SLICE("builtin")) ? policy_builtin(&fault)
+                                                              : policy_parse(text, &origin, &fault);
         if (!policies[count])
             fail_msg("%s", fault.detail);
     }
@@ -129,7 +130,8 @@ static inline portion_list select_in(arena *arena, const policy_query *query, co
 }
 
 /* `response` may be NULL. */
-static inline void expect_exchange(arena *arena, policy_query query, const char *request, const char *response)
+static inline void expect_exchange(arena *arena, policy_query query, const char *request,
+                                   const char *response)
 {
     secret_list secrets = {0};
     const char *messages[] = {request, response};

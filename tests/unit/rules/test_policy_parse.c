@@ -35,7 +35,8 @@ static void test_a_fault_names_line_rule_and_cause(void **state)
         {"segment: 1", "field"},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
-        const char *text = arena_format(*state, "rules:\n- {field: path, protect: encrypt}\n- {protect: encrypt, %s}", CASES[i][0]);
+        const char *text = arena_format(
+            *state, "rules:\n- {field: path, protect: encrypt}\n- {protect: encrypt, %s}", CASES[i][0]);
         expect_refusal(text, (policy_origin){0}, "p.yaml:3:");
         expect_refusal(text, (policy_origin){0}, ": rule 2: ");
         expect_refusal(text, (policy_origin){0}, CASES[i][1]);
@@ -51,7 +52,9 @@ static void test_a_learned_policy_is_capped(void **state)
 {
     policy_origin learned = {.learned = true};
     expect_refusal(arena_format(*state, "rules: [] #%*s", LEARNED_MAXIMUM_SIZE, ""), learned, "bytes");
-    expect_refusal(arena_format(*state, ENCRYPT("field: path, regex: %0*d"), LEARNED_MAXIMUM_REGEX_SIZE + 1, 0), learned, "a regex");
+    expect_refusal(
+        arena_format(*state, ENCRYPT("field: path, regex: %0*d"), LEARNED_MAXIMUM_REGEX_SIZE + 1, 0), learned,
+        "a regex");
     buffer text = buffer_in(*state);
     buffer_append(&text, SLICE("rules:\n"));
     for (int i = 0; i <= LEARNED_MAXIMUM_RULES / 2; i++)
@@ -63,7 +66,8 @@ static void test_a_learned_policy_is_capped(void **state)
 static void test_a_policy_reads_back_from_its_json(void **state)
 {
     fault fault;
-    slice text = SLICE("peers: [home, 001-01, {mcc: 999, mnc: 70}]\nrules: [{field: [PATH, 'Header:X'], literal: 007, protect: ENCRYPT, message: Request}]");
+    slice text = SLICE("peers: [home, 001-01, {mcc: 999, mnc: 70}]\nrules: [{field: [PATH, 'Header:X'], "
+                       "literal: 007, protect: ENCRYPT, message: Request}]");
     policy *policy = policy_parse(text, &(policy_origin){.default_id = "my file"}, &fault);
     assert_non_null(policy);
     assert_string_equal(policy_id(policy), "my_file");
@@ -83,7 +87,8 @@ static void test_a_standard_protection_policy_is_read(void **state)
 {
     EXPECT("POST nf /nnew/v1/things\n\n{\"a\":«1»,\"b\":2}",
            "{\"apiIeMappingList\":[{\"apiSignature\":\"{apiRoot}/nnew/v1/things\",\"apiMethod\":\"POST\","
-           "\"IeList\":[{\"ieLoc\":\"BODY\",\"ieType\":\"UEID\",\"reqIe\":\"/a\"}]}],\"dataTypeEncPolicy\":[\"UEID\"]}");
+           "\"IeList\":[{\"ieLoc\":\"BODY\",\"ieType\":\"UEID\",\"reqIe\":\"/"
+           "a\"}]}],\"dataTypeEncPolicy\":[\"UEID\"]}");
 }
 
 static void test_the_schema_is_json(void **state)

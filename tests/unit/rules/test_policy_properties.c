@@ -10,8 +10,9 @@ static const char POLICY[] =
 
 static const char MESSAGE[] =
     "POST nf /api/things/%61bcdefghi?q=%7B%22a%22:%22x/y%22%7D\nh: {\"a\":\"\\u0041\"}\n"
-    "content-type: multipart/related; boundary=b\n\n"
-    ROOT_PART("{\"m\":\"-abcdefg\\u0068i\",\"list\":[1,2],\"o\":{\"n\\u0061me\":1},\"k\":\"abcdefghi\"}") PART("x/y", "p", "data") END_PARTS;
+    "content-type: multipart/related; boundary=b\n\n" ROOT_PART(
+        "{\"m\":\"-abcdefg\\u0068i\",\"list\":[1,2],\"o\":{\"n\\u0061me\":1},\"k\":\"abcdefghi\"}")
+        PART("x/y", "p", "data") END_PARTS;
 
 static unsigned pick(uint64_t *seed, size_t choices)
 {
@@ -29,7 +30,11 @@ static slice compose(arena *arena, uint64_t *seed, const char *const *pieces, si
 
 static void test_the_sieve_never_drops_a_regex_that_matches(void **state)
 {
-    static const char *const SYNTAX[] = {"abab", "abab", "baba", "a", "b", "(", ")", "(", ")", "(?:", "(?=", "(?!", "(?i)", "|", "?", "*", "+", "{2}", "{0,1}", "{", ".", "[ab]", "[^]|]", "\\d{2}", "\\.", "\\x61", "\\Q(\\E", "(?x) ", "(abab|baba)", "^"};
+    static const char *const SYNTAX[] = {"abab",  "abab",  "baba",    "a",     "b",           "(",
+                                         ")",     "(",     ")",       "(?:",   "(?=",         "(?!",
+                                         "(?i)",  "|",     "?",       "*",     "+",           "{2}",
+                                         "{0,1}", "{",     ".",       "[ab]",  "[^]|]",       "\\d{2}",
+                                         "\\.",   "\\x61", "\\Q(\\E", "(?x) ", "(abab|baba)", "^"};
     static const char *const TEXT[] = {"abab", "baba", "ABAB", "a", "b", "12", ".", "(", "{"};
     pattern_runner *runner = QUERY(*state, "rules: []").matcher->runner;
     uint64_t seed = 1;
@@ -42,14 +47,17 @@ static void test_the_sieve_never_drops_a_regex_that_matches(void **state)
         slice source = compose(scratch, &seed, SYNTAX, COUNT_OF(SYNTAX), 7);
         const pattern *pattern = pattern_compile(source, false, scratch, &fault);
         sieve sieve = {0};
-        assert_true(!pattern || (sieve_add(&sieve, pattern, pattern->hints, scratch) && sieve_finish(&sieve, scratch)));
+        assert_true(!pattern ||
+                    (sieve_add(&sieve, pattern, pattern->hints, scratch) && sieve_finish(&sieve, scratch)));
         for (int i = 0; pattern && i < 20; i++) {
             slice text = compose(scratch, &seed, TEXT, COUNT_OF(TEXT), 6);
+            pattern_runner_allow(runner, text.size, 100000);
             assert_true(sieve_yield_reserve(&yield, 1));
             sieve_shake(&sieve, text, &yield);
             pattern_search search = pattern_search_start(runner, pattern, text, false);
             bool matches = pattern_search_next(&search) == PATTERN_MATCH;
-            if (matches && (!yield.count || !sieve_may_match(&sieve, text, 0, text.size, &(sieve_lookout){0})))
+            if (matches &&
+                (!yield.count || !sieve_may_match(&sieve, text, 0, text.size, &(sieve_lookout){0})))
                 fail_msg(SLICE_FORMAT " matches " SLICE_FORMAT, SLICE_ARGS(source), SLICE_ARGS(text));
             matched += matches;
             dropped += !yield.count;
@@ -73,9 +81,15 @@ static void append_spelled(buffer *out, uint64_t *seed, const char *text, bool i
 
 static void test_any_spelling_is_hidden_exactly(void **state)
 {
-    static const char *const PLACES[][2] = {{"POST nf /", "?q="}, {"", "\nh: "}, {"", "\n\n{\"a\":[{\"b\":\""}, {"", "\"}],\"c\":\""}, {"", "\",\"key\":«\"zyxwvuts\"»}"}};
+    static const char *const PLACES[][2] = {{"POST nf /", "?q="},
+                                            {"", "\nh: "},
+                                            {"", "\n\n{\"a\":[{\"b\":\""},
+                                            {"", "\"}],\"c\":\""},
+                                            {"", "\",\"key\":«\"zyxwvuts\"»}"}};
     static const char *const HIDDEN[] = {"user-4711", "zyxwvuts"};
-    policy_query query = QUERY(*state, "builtin", ENCRYPT("field: [path, query, 'header:*', body], regex: 'user-\\d+'"), ENCRYPT("field: body, pointer: /key"));
+    policy_query query =
+        QUERY(*state, "builtin", ENCRYPT("field: [path, query, 'header:*', body], regex: 'user-\\d+'"),
+              ENCRYPT("field: body, pointer: /key"));
     uint64_t seed = 2;
     for (int round = 0; round < 500; round++) {
         buffer marked = buffer_in(*state);
@@ -105,7 +119,8 @@ static void test_each_allocation_may_fail_while_compiling(void **state)
             arena_fail_allocation(arena, ordinal);
             fault fault;
             policy_set *set = compiling ? policy_set_compile_in(arena, members, count, &fault) : NULL;
-            policy *read = compiling ? NULL : policy_parse_in(arena, slice_of(POLICY), &(policy_origin){0}, &fault);
+            policy *read =
+                compiling ? NULL : policy_parse_in(arena, slice_of(POLICY), &(policy_origin){0}, &fault);
             assert_true((set || read) != arena_has_failed(arena));
             if (set || read) {
                 policy_set_release(set);

@@ -5,9 +5,12 @@
 static void test_a_secret_is_hidden_wherever_it_appears(void **state)
 {
     EXPECT_EXCHANGE("POST x«12345678» /«1234%35678»/b?q=«12345678»9\nh: («12345678»)\n\n"
-                    "{\"a\":\"«\\u00312345678»!\",\"key\":«\"12345678\"»,\"n\":«912345678»,\"m\":«{\"12345678\":1}»,\"o\":\"1234567\"}",
+                    "{\"a\":\"«\\u00312345678»!\",\"key\":«\"12345678\"»,\"n\":«912345678»,\"m\":«{"
+                    "\"12345678\":1}»,\"o\":\"1234567\"}",
                     "201\nlocation: /a/«12345678»\n\n[«\"12345678\"»,\"other\"]", HIDE_KEY);
-    EXPECT(PARTS ROOT_PART("{\"key\":«\"abcdefgh\"»}") PART("x/y", "p«abcdefgh»", "\001«abcdefgh»\377") END_PARTS, HIDE_KEY);
+    EXPECT(PARTS ROOT_PART("{\"key\":«\"abcdefgh\"»}") PART("x/y", "p«abcdefgh»", "\001«abcdefgh»\377")
+               END_PARTS,
+           HIDE_KEY);
 }
 
 static void test_short_values_do_not_spread(void **state)
@@ -17,7 +20,8 @@ static void test_short_values_do_not_spread(void **state)
 
 static void test_secrets_are_kept_decoded(void **state)
 {
-    EXPECT(BODY "{\"key\":«[\"ab\\/cd\\/ef\",\"x%20secret+\"]»,\"a\":\"-«ab/cd/ef»\",\"b\":\"-«x secret+»\"}", HIDE_KEY);
+    EXPECT(BODY "{\"key\":«[\"ab\\/cd\\/ef\",\"x%20secret+\"]»,\"a\":\"-«ab/cd/ef»\",\"b\":\"-«x secret+»\"}",
+           HIDE_KEY);
     EXPECT("POST nf /a?k=«ab%2Fcd%2Fef»\n\n[«\"ab/cd/ef\"»]", ENCRYPT("field: 'query:k'"));
 }
 
@@ -29,22 +33,27 @@ static void test_an_identifier_is_hidden_without_its_label(void **state)
 
 static void test_overlapping_secrets_are_hidden_together(void **state)
 {
-    EXPECT(BODY "{\"key\":«[\"abcdefgh\",\"efghijkl\",\"abcdefghXY\"]»,\"a\":\"-«abcdefghijkl»-«abcdefghXY»-\"}", HIDE_KEY);
+    EXPECT(BODY
+           "{\"key\":«[\"abcdefgh\",\"efghijkl\",\"abcdefghXY\"]»,\"a\":\"-«abcdefghijkl»-«abcdefghXY»-\"}",
+           HIDE_KEY);
 }
 
 static void test_a_secret_beats_modifiable(void **state)
 {
-    EXPECT(BODY "{\"key\":«\"abcdefgh\"»,\"a\":«\"abcdefgh\"»}", HIDE_KEY, RULE("field: body, pointer: /a, protect: modifiable"));
+    EXPECT(BODY "{\"key\":«\"abcdefgh\"»,\"a\":«\"abcdefgh\"»}", HIDE_KEY,
+           RULE("field: body, pointer: /a, protect: modifiable"));
 }
 
 static void test_received_secrets_are_hidden_in_the_response(void **state)
 {
-    const sample *request = read_sample(*state, "POST nf /%61bcdefgh\n\n{\"key\":[\"ijklmnop\"],\"x\":\"qrstuvwx\"}");
+    const sample *request =
+        read_sample(*state, "POST nf /%61bcdefgh\n\n{\"key\":[\"ijklmnop\"],\"x\":\"qrstuvwx\"}");
     policy_query sender = QUERY(*state, HIDE_KEY, ENCRYPT("field: path, segment: 1"));
     portion_list encrypted = select_in(*state, &sender, request, NULL);
     secret_list secrets = {0};
     fault fault;
-    assert_true(policy_collect_secrets(&request->message, &request->content, &encrypted, *state, &secrets, &fault));
+    assert_true(
+        policy_collect_secrets(&request->message, &request->content, &encrypted, *state, &secrets, &fault));
 
     const char *const marked = "200\n\n[\"«abcdefgh» «ijklmnop» qrstuvwx\"]";
     const sample *response = read_sample(*state, marked);
@@ -69,7 +78,9 @@ static void test_many_similar_secrets_are_told_apart(void **state)
 
 static void test_a_search_that_would_not_end_hides_the_value(void **state)
 {
-    EXPECT(arena_format(*state, BODY "{\"key\":«\"%0*d1\"»,\"a\":«\"%0*d\"»,\"b\":\"harmless\"}", 50000, 0, 200000, 0), HIDE_KEY);
+    EXPECT(arena_format(*state, BODY "{\"key\":«\"%0*d1\"»,\"a\":«\"%0*d\"»,\"b\":\"harmless\"}", 50000, 0,
+                        200000, 0),
+           HIDE_KEY);
 }
 
 int main(void)

@@ -10,7 +10,8 @@ static void test_every_selector_in_every_field(void **state)
         {"query:*", "GET nf /a?q=", ""},
         {"header:X-Y", GET "x-z: ab/cd/ef\nx-y: ", ""},
         {"header:*", GET "x-y: ", ""},
-        {"part:one", PARTS ROOT_PART("{}") PART("x/y", "two", "ab/cd/ef") "--b\r\nContent-Id: <one>\r\n\r\n", "\r\n" END_PARTS},
+        {"part:one", PARTS ROOT_PART("{}") PART("x/y", "two", "ab/cd/ef") "--b\r\nContent-Id: <one>\r\n\r\n",
+         "\r\n" END_PARTS},
         {"part:*", PARTS ROOT_PART("[\"ab/cd/ef\"]") "--b\r\nContent-Id: one\r\n\r\n", "\r\n" END_PARTS},
         {"body", BODY "{\"x\":\"", "\"}"},
         {"body', pointer: '/x", BODY "{\"w\":\"ab/cd/ef\",\"x\":\"", "\"}"},
@@ -44,8 +45,10 @@ static void test_no_selector_takes_the_whole_field(void **state)
     EXPECT("GET nf /a?«b=c&d»", ENCRYPT("field: query"));
     EXPECT("GET nf /a?%62=«c»&d=e&b=«f%20»&b=", ENCRYPT("field: 'query:b'"));
     EXPECT(GET "x: «1»\ny: 2\nx: «»\n", ENCRYPT("field: 'header:x'"));
-    EXPECT(BODY "{\"a\":«1»,\"b\":{\"c\":«[1,\"x\"]»,\"d\":«{}»},\"e\":[{\"f\":«null»}]}", ENCRYPT("field: body"));
-    EXPECT(PARTS ROOT_PART("{}") PART("a/b", "p", "«1»") PART("c/d", "q", "2") END_PARTS, ENCRYPT("field: 'part:*', content_type: A/*"));
+    EXPECT(BODY "{\"a\":«1»,\"b\":{\"c\":«[1,\"x\"]»,\"d\":«{}»},\"e\":[{\"f\":«null»}]}",
+           ENCRYPT("field: body"));
+    EXPECT(PARTS ROOT_PART("{}") PART("a/b", "p", "«1»") PART("c/d", "q", "2") END_PARTS,
+           ENCRYPT("field: 'part:*', content_type: A/*"));
 }
 
 static void test_pointers(void **state)
@@ -55,17 +58,21 @@ static void test_pointers(void **state)
     EXPECT(BODY "[0,1,2,3,4,5,6,7,8,9,{\"10\":«1»},{\"10\":2}]", ENCRYPT("field: body, pointer: /10/10"));
     EXPECT(BODY "{\"k\":«1»,\"a\":[{\"k\":{\"k\":«2»}},{\"j\":3}]}", ENCRYPT("field: body, pointer: /**/k"));
     EXPECT(BODY "{\"a\":{\"x\":{\"a\":{\"b\":«1»}}},\"b\":2}", ENCRYPT("field: body, pointer: /**/a/**/b"));
-    EXPECT(BODY "{\"a/b\":«1»,\"~\":«2»,\"\":«3»,\"\\u006b\":«4»,\"a\":5}", ENCRYPT("field: body, pointer: [/a~1b, /~0, /, /k]"));
+    EXPECT(BODY "{\"a/b\":«1»,\"~\":«2»,\"\":«3»,\"\\u006b\":«4»,\"a\":5}",
+           ENCRYPT("field: body, pointer: [/a~1b, /~0, /, /k]"));
     EXPECT(BODY "«null»", ENCRYPT("field: body, pointer: ''"));
-    EXPECT("GET nf /a?t={\"a\":{\"b\":«1»,\"c\":[\"«x»\"]},\"d\":2}&u=1", ENCRYPT("field: query, pointer: /a"));
+    EXPECT("GET nf /a?t={\"a\":{\"b\":«1»,\"c\":[\"«x»\"]},\"d\":2}&u=1",
+           ENCRYPT("field: query, pointer: /a"));
 }
 
 static void test_selectors_in_a_body(void **state)
 {
-    EXPECT(BODY "{\"a\":«{\"id7\":1}»,\"b\":\"x«id8»\",\"c\":«\"id9\"»}", ENCRYPT("field: body, regex: 'id\\d'"));
+    EXPECT(BODY "{\"a\":«{\"id7\":1}»,\"b\":\"x«id8»\",\"c\":«\"id9\"»}",
+           ENCRYPT("field: body, regex: 'id\\d'"));
     EXPECT(BODY "{\"a\":123,\"b\":\"1«2»3\"}", ENCRYPT("field: body, literal: 2"));
     EXPECT(BODY "{\"a\":«123»,\"b\":\"123\"}", ENCRYPT("field: body, pointer: /a, literal: 2"));
-    EXPECT(BODY "{\"a\":[\"x-«1»\",\"y-«2»\"]}", ENCRYPT("field: body, pointer: /a, segment: 2, delimiter: '-'"));
+    EXPECT(BODY "{\"a\":[\"x-«1»\",\"y-«2»\"]}",
+           ENCRYPT("field: body, pointer: /a, segment: 2, delimiter: '-'"));
 }
 
 static void test_escapes_hide_nothing(void **state)
@@ -103,10 +110,13 @@ static void test_what_can_not_be_evaluated_is_encrypted_whole(void **state)
     EXPECT(GET "x: «{\"a\":1»\ny: «%5B1»\nz: plain", ENCRYPT("field: 'header:*', pointer: /b"));
     EXPECT("GET nf /a?x=«plain»&y=plain", ENCRYPT("field: 'query:x', pointer: /b"));
     const char *const costly = "field: body, regex: '^(a|aa)+(?<!a)'";
-    EXPECT(BODY "[«\"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa\"»,\"b\"]", arena_format(*state, ENCRYPT("%s"), costly));
+    EXPECT(BODY "[«\"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa\"»,\"b\"]",
+           arena_format(*state, ENCRYPT("%s"), costly));
     /* Cheap at each position, but not at all of them together. */
-    EXPECT(arena_format(*state, BODY "[«\"%0*d-x\"»]", 20000, 0), ENCRYPT("field: body, regex: '\\d+(?=y)|0x'"));
-    EXPECT(arena_format(*state, BODY "[\"%0*d-«x»\"]", 200000, 0), ENCRYPT("field: body, regex: '^\\d+-(x)'"));
+    EXPECT(arena_format(*state, BODY "[«\"%0*d-x\"»]", 20000, 0),
+           ENCRYPT("field: body, regex: '\\d+(?=y)|0x'"));
+    EXPECT(arena_format(*state, BODY "[\"%0*d-«x»\"]", 200000, 0),
+           ENCRYPT("field: body, regex: '^\\d+-(x)'"));
 }
 
 static void test_the_api_root_prefix_is_not_in_the_path(void **state)
