@@ -145,11 +145,14 @@ static void write_node(body_walk *walk, const json_node *node)
     JSON_FOR_EACH(child, node) {
         if (flatten_is_full(walk->flat))
             return;
+        slice name = json_raw_name(walk->json, child);
         buffer_append_byte(&walk->pointer, '/');
         if (node->type == JSON_ARRAY)
             buffer_append_number(&walk->pointer, position++);
+        else if (spelling_token_size(name, walk->json->text.size - child->name_from) == name.size)
+            buffer_append(&walk->pointer, name);
         else
-            spelling_append_token(&walk->pointer, json_raw_name(walk->json, child));
+            spelling_append_token(&walk->pointer, name);
         if (refers_to_next_part(walk, node, child))
             write_reference(walk, child, own_size);
         else

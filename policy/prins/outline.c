@@ -22,10 +22,10 @@ typedef struct branch {
     uint32_t position; /* of the entry that made it */
 } branch;
 
-static branch *add_branch(outline *shape, rebuilder *rebuild, branch *parent, token name)
+static inline branch *add_branch(outline *shape, rebuilder *rebuild, branch *parent, token name)
 {
     if (shape->spare_count == 0) {
-        shape->spare = arena_allocate(rebuild->arena, BATCH * sizeof(branch));
+        shape->spare = ARENA_ARRAY(rebuild->arena, branch, BATCH);
         if (!shape->spare) {
             (void)FAIL_MEMORY(rebuild->fault);
             return NULL;
@@ -33,7 +33,9 @@ static branch *add_branch(outline *shape, rebuilder *rebuild, branch *parent, to
         shape->spare_count = BATCH;
     }
     branch *added = &shape->spare[--shape->spare_count];
-    *added = (branch){.name = name, .position = (uint32_t)rebuild->position};
+    added->name.spelled = name.spelled;
+    added->name.key = name.key;
+    added->position = (uint32_t)rebuild->position;
     if (parent) {
         *(parent->last ? &parent->last->next : &parent->first) = added;
         parent->last = added;
@@ -41,7 +43,7 @@ static branch *add_branch(outline *shape, rebuilder *rebuild, branch *parent, to
     return added;
 }
 
-static branch *enter_branch(outline *shape, rebuilder *rebuild, branch *parent, token name)
+static inline branch *enter_branch(outline *shape, rebuilder *rebuild, branch *parent, token name)
 {
     if (parent->last && !parent->last->value && slice_equal(parent->last->name.key, name.key))
         return parent->last;
@@ -59,25 +61,25 @@ static branch *enter_branch(outline *shape, rebuilder *rebuild, branch *parent, 
     return *slot;
 }
 
-/* Takes a token that may have JSON's escapes and the pointer's. */
-static bool take_escaped_token(rebuilder *rebuild, slice *rest, token *out)
+/* Takes the slash at `*end` and the token after it, which may have JSON's escapes and the pointer's. */
+static bool take_escaped_token(rebuilder *rebuild, slice pointer, size_t *end, token *out)
 {
+    if (spelling_next(pointer, end) != '/')
+        return REBUILD_FAIL(rebuild, INVALID_POINTER, "the iePath does not start with a slash");
     buffer spelled = buffer_in(rebuild->arena);
-    size_t end = 0;
-    for (size_t at = 0; at < rest->size; end = at) {
-        uint32_t unit = spelling_next(*rest, &at);
+    for (size_t at = *end; at < pointer.size; *end = at) {
+        uint32_t unit = spelling_next(pointer, &at);
         if (unit == '/')
             break;
         if (unit != '~') {
-            buffer_append(&spelled, slice_range(*rest, end, at));
+            buffer_append(&spelled, slice_range(pointer, *end, at));
             continue;
         }
-        unit = spelling_next(*rest, &at);
+        unit = spelling_next(pointer, &at);
         if (unit != '0' && unit != '1')
             return REBUILD_FAIL(rebuild, INVALID_POINTER, "the iePath has a ~ that escapes nothing");
         buffer_append_byte(&spelled, unit == '0' ? '~' : '/');
     }
-    *rest = slice_from(*rest, end);
     buffer key = buffer_in(rebuild->arena);
     if (!buffer_finish(&spelled, &out->spelled, rebuild->fault))
         return false;
@@ -85,44 +87,45 @@ static bool take_escaped_token(rebuilder *rebuild, slice *rest, token *out)
     return buffer_finish(&key, &out->key, rebuild->fault);
 }
 
-/* Takes a slash and the token after it off the front of `rest`. */
-static bool take_token(rebuilder *rebuild, slice *rest, token *out)
+static inline branch *descend(outline *shape, rebuilder *rebuild, branch *parent, token name, bool is_last)
 {
-    size_t start = 1;
-    if (rest->data[0] != '/') {
-        start = 0;
-        if (spelling_next(*rest, &start) != '/')
-            return REBUILD_FAIL(rebuild, INVALID_POINTER, "the iePath does not start with a slash");
-    }
-    *rest = (slice){rest->data + start, rest->size - start};
-    size_t end = 0;
-    for (; end < rest->size && rest->data[end] != '/'; end++)
-        if (rest->data[end] == '\\' || rest->data[end] == '~')
-            return take_escaped_token(rebuild, rest, out);
-    out->spelled = out->key = (slice){rest->data, end};
-    *rest = (slice){rest->data + end, rest->size - end};
-    return true;
+    return is_last ? add_branch(shape, rebuild, parent, name) : enter_branch(shape, rebuild, parent, name);
+}
+
+static branch *descend_escaped(outline *shape, rebuilder *rebuild, branch *parent, slice pointer, size_t *at)
+{
+    token name;
+    return take_escaped_token(rebuild, pointer, at, &name)
+               ? descend(shape, rebuild, parent, name, *at == pointer.size)
+               : NULL;
 }
 
 bool outline_add(outline *shape, rebuilder *rebuild, const json_node *pointer, const json_node *value)
 {
-    slice rest = json_raw_string(rebuild->block, pointer);
-    if (shape->root && (shape->root->value || rest.size == 0))
+    const slice path = json_raw_string(rebuild->block, pointer);
+    const size_t readable = rebuild->block->text.size - pointer->from - 1;
+    if (shape->root && (shape->root->value || path.size == 0))
         return REBUILD_FAIL(rebuild, INVALID_POINTER, "another entry is the whole body, or this one is");
     if (!shape->root)
         shape->root = add_branch(shape, rebuild, NULL, (token){0});
-    branch *at = shape->root;
-    for (size_t depth = 0; at && rest.size; depth++) {
-        token name;
+    branch *node = shape->root;
+    for (size_t at = 0, depth = 0; node && at < path.size; depth++) {
         if (depth == rebuild->channel->limits.json.depth)
             return FAIL(rebuild->fault, REASON_TOO_COMPLEX, "an iePath is more than %zu levels deep", depth);
-        if (!take_token(rebuild, &rest, &name))
-            return false;
-        at = rest.size ? enter_branch(shape, rebuild, at, name) : add_branch(shape, rebuild, at, name);
+        slice rest = {path.data + at + 1, path.size - at - 1};
+        slice name = {rest.data, spelling_token_size(rest, readable - at - 1)};
+        if (path.data[at] == '/' && (name.size == rest.size || rest.data[name.size] == '/')) {
+            at += 1 + name.size;
+            node = descend(shape, rebuild, node, (token){name, name}, at == path.size);
+        } else {
+            size_t end = at;
+            node = descend_escaped(shape, rebuild, node, path, &end);
+            at = end;
+        }
     }
-    if (at)
-        at->value = value;
-    return at != NULL;
+    if (node)
+        node->value = value;
+    return node != NULL;
 }
 
 /* The number of children if all their names are digits, else 0. */

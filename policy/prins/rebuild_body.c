@@ -61,9 +61,21 @@ static bool add_binary(rebuilder *rebuild, payload_entries *all, const json_node
     return true;
 }
 
+/* Nearly every entry is spelled as we spell it, which spares looking its members up. */
+static bool is_usual_entry(const json_document *block, const json_node *entry)
+{
+    const json_node *path = entry + 1;
+    return entry->span >= 4 && path->type == JSON_STRING &&
+           slice_equal(slice_range(block->text, entry->from, path->from), SLICE("{\"iePath\":")) &&
+           slice_equal(slice_range(block->text, path->to, entry[3].from),
+                       SLICE(",\"ieValueLocation\":\"BODY\",\"value\":"));
+}
+
 static bool add_entry(rebuilder *rebuild, payload_entries *all, const json_node *entry)
 {
     const json_document *block = rebuild->block;
+    if (is_usual_entry(block, entry))
+        return outline_add(&all->shape, rebuild, entry + 1, entry + 3);
     const json_node *path = json_member(block, entry, SLICE("iePath"));
     const json_node *location = json_member(block, entry, SLICE("ieValueLocation"));
     const json_node *value = json_member(block, entry, SLICE("value"));

@@ -9,13 +9,8 @@ enum {
     ESCAPE_SIZE = 6
 };
 
-uint32_t spelling_next(slice raw, size_t *at)
+uint32_t spelling_next_escape(slice raw, size_t *at)
 {
-    if (*at >= raw.size)
-        return 0;
-    uint8_t first = (uint8_t)raw.data[(*at)++];
-    if (first != '\\' || *at == raw.size)
-        return first;
     char kind = raw.data[(*at)++];
     switch (kind) {
     case 'b':

@@ -1,10 +1,46 @@
 /* The inside of a JSON string, as it is spelled: `raw` is text that the scanner has accepted. */
 #pragma once
 
+#include <endian.h>
+
 #include "base/buffer.h"
 
+/* `*at` is just after a backslash. */
+uint32_t spelling_next_escape(slice raw, size_t *at);
+
 /* The byte at `*at`, or the UTF-16 unit of the escape there, and steps past it. 0 at the end. */
-uint32_t spelling_next(slice raw, size_t *at);
+static inline uint32_t spelling_next(slice raw, size_t *at)
+{
+    if (*at >= raw.size)
+        return 0;
+    uint8_t first = (uint8_t)raw.data[(*at)++];
+    return first == '\\' && *at < raw.size ? spelling_next_escape(raw, at) : first;
+}
+
+/* How many bytes at the front of `raw` are neither a slash, a tilde nor a backslash. `readable` bytes may be
+ * read there, which is at least its size. */
+static inline size_t spelling_token_size(slice raw, size_t readable)
+{
+    size_t size = 0;
+    for (uint64_t word; size < raw.size && readable - size >= sizeof(word); size += sizeof(word)) {
+        const uint64_t ones = UINT64_MAX / 0xff;
+        memcpy(&word, raw.data + size, sizeof(word));
+        word = le64toh(word);
+        /* Subtracting 1 sets the top bit of an ASCII byte only if it was 0, or follows one that was. */
+        uint64_t found =
+            ((word ^ ones * '/') - ones) | ((word ^ ones * '~') - ones) | ((word ^ ones * '\\') - ones);
+        found &= ~word & ones * 0x80;
+        if (found) {
+            size += (size_t)__builtin_ctzll(found) / 8;
+            break;
+        }
+    }
+    if (size >= raw.size)
+        return raw.size;
+    while (size < raw.size && raw.data[size] != '/' && raw.data[size] != '~' && raw.data[size] != '\\')
+        size++;
+    return size;
+}
 
 /* HTTP fields are bytes, and JSON strings are Unicode. A byte that is not UTF-8 travels as a lone surrogate,
  * \udc80 to \udcff, which no text can be mistaken for. */
