@@ -65,10 +65,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     header headers[] = {{SLICE("content-type")}, {SLICE("x")}};
     headers[0].value = fuzz_take(&input);
     headers[1].value = fuzz_take(&input);
-    if (!slice_starts_with(target, SLICE("/")) || !is_field(target, '!') || !is_field(headers[0].value, ' ') ||
-        !is_field(headers[1].value, ' '))
+    if (!slice_starts_with(target, SLICE("/")) || !is_field(target, '!') ||
+        !is_field(headers[0].value, ' ') || !is_field(headers[1].value, ' '))
         return 0;
-    message sent = {SLICE("PUT"), SLICE("http"), SLICE("nf"), .headers = headers, .header_count = 2, .body = input};
+    message sent = {SLICE("PUT"),       SLICE("http"),     SLICE("nf"),
+                    .headers = headers, .header_count = 2, .body = input};
     message_set_target(&sent, target);
 
     content content;

@@ -1,4 +1,5 @@
-/* flags|members of the readable block|plaintext|the first patch|the second patch, all validly sealed and signed.
+/* flags|members of the readable block|plaintext|the first patch|the second patch, all validly sealed and
+ * signed.
  */
 #include "carriers.h"
 #include "fuzz.h"
@@ -38,21 +39,22 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                 "\",\"messageId\":\"1\",\"authorizedIpxId\":\"theirs.example\"},"));
     buffer_append(&block, fuzz_take(&input));
     buffer_append_byte(&block, '}');
-    slice wire = pair_seal(p, is_response ? FLOW_RESPONSE_OUT : FLOW_REQUEST_OUT, PAIR_JOSE, buffer_slice(&block),
-                           fuzz_take(&input));
+    slice wire = pair_seal(p, is_response ? FLOW_RESPONSE_OUT : FLOW_REQUEST_OUT, PAIR_JOSE,
+                           buffer_slice(&block), fuzz_take(&input));
     const prins_intermediary *signers[] = {&all.theirs, &all.ours};
     for (size_t i = 0; i < COUNT_OF(signers) && input.size; i++)
-        if (!prins_add_modification(wire, signers[i]->id, signers[i]->keys.items[0], fuzz_take(&input), p->arena,
-                                    &wire, &p->fault))
+        if (!prins_add_modification(wire, signers[i]->id, signers[i]->keys.items[0], fuzz_take(&input),
+                                    p->arena, &wire, &p->fault))
             return 0;
 
-    static const message REQUEST = {SLICE_INIT("GET"), SLICE_INIT("http"), SLICE_INIT("nf"), SLICE_INIT("/a")};
+    static const message REQUEST = {SLICE_INIT("GET"), SLICE_INIT("http"), SLICE_INIT("nf"),
+                                    SLICE_INIT("/a")};
     p->policies.request = &REQUEST;
     if (!pair_receive(p, wire, is_response ? &(prins_message_id){"1"} : NULL))
         return 0;
     require_valid(&p->opened);
     secret_list secrets = {0};
-    pair_require(policy_collect_secrets(&p->opened.message, &p->opened.content, &p->opened.encrypted, p->arena,
-                                        &secrets, &p->fault));
+    pair_require(policy_collect_secrets(&p->opened.message, &p->opened.content, &p->opened.encrypted,
+                                        p->arena, &secrets, &p->fault));
     return 0;
 }
