@@ -22,6 +22,7 @@ static void release_call(http_stream *stream)
         free(stream);
         return;
     }
+    stream->literals.count = 0;
     both_ways->arena = NULL;
     both_ways->incoming = NULL;
     both_ways->unsent = (slice){0};
@@ -79,6 +80,7 @@ static bool submit(http_stream *stream, client_connection *connection, fault *fa
         .incoming = &call->response,
         .body_limit = call->response_limit ? call->response_limit : owner->client->settings.limits.body,
     };
+    literals_withhold(&fields, &stream->literals);
     nghttp2_data_provider provider;
     int32_t id = nghttp2_submit_request(connection->base.session, NULL, fields.items, fields.count,
                                         transfer_provide(&stream->transfer, request.body, &provider), stream);

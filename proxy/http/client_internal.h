@@ -3,6 +3,7 @@
 
 #include "http/allowance.h"
 #include "http/client.h"
+#include "http/literals.h"
 #include "http/transfer.h"
 
 enum {
@@ -69,6 +70,7 @@ typedef struct http_stream {
     http_call *call; /* NULL once done or cancelled */
     pool *pool;
     client_connection *connection; /* NULL while queued */
+    literal_list literals;
     unsigned refusals;
     bool is_head;
     bool sent;

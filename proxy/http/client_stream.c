@@ -82,13 +82,16 @@ static int take_frame(nghttp2_session *session, const nghttp2_frame *frame, void
     return 0;
 }
 
-static int precede_frame(nghttp2_session *session, const nghttp2_frame *frame, UNUSED void *data)
+static int precede_frame(nghttp2_session *session, const nghttp2_frame *frame, void *data)
 {
+    http_connection *connection = data;
     http_stream *stream =
         frame->hd.type == NGHTTP2_HEADERS ? find_stream(session, frame->hd.stream_id) : NULL;
     if (!stream)
         return 0;
     stream->sent = true;
+    if (stream->literals.count)
+        connection->literals = &stream->literals;
     if (stream->call)
         stream->call->maybe_processed = true;
     return 0;

@@ -106,7 +106,8 @@ bool fields_of_request(const message *request, arena *arena, field_list *out)
     add_constant_name(out, SLICE(":method"), request->method);
     add_constant_name(out, SLICE(":scheme"), request->scheme);
     add_constant_name(out, SLICE(":authority"), request->authority);
-    add_constant_name(out, SLICE(":path"), target);
+    /* Paths name subscribers. */
+    add(out, SLICE(":path"), target, NGHTTP2_NV_FLAG_NO_COPY_NAME | NGHTTP2_NV_FLAG_NO_INDEX);
     add_headers(out, request, false);
     if (request->body.size || method_expects_body(request->method))
         add_length(out, request->body.size);

@@ -1,5 +1,5 @@
 program_sources += files(
-  'transport.c', 'connection.c', 'session.c', 'transfer.c', 'fields.c',
+  'transport.c', 'connection.c', 'session.c', 'transfer.c', 'fields.c', 'literals.c',
   'server.c', 'server_connection.c', 'server_stream.c', 'server_response.c',
   'client.c', 'client_pool.c', 'client_dial.c', 'client_connection.c', 'client_stream.c', 'client_call.c')
 

@@ -49,7 +49,6 @@ static slice read_preface(server_connection *connection, slice bytes)
 static void end_if_flooded(server_connection *connection)
 {
     static log_throttle throttle;
-    allowance_refill(&connection->idle_frames, connection->base.heard_at, IDLE_FRAMES_PER_SECOND);
     if (connection->idle_frames.spent <= IDLE_FRAME_BURST + 2 * connection->server->settings.limits.streams)
         return;
     const char *cause = "too many frames that lead to no answer";
@@ -66,6 +65,7 @@ static void receive(http_connection *base, slice bytes)
         bytes = read_preface(connection, bytes);
     if (bytes.size == 0 || !connection_is_alive(base))
         return;
+    allowance_refill(&connection->idle_frames, base->heard_at, IDLE_FRAMES_PER_SECOND);
     connection_feed(base, bytes);
     end_if_flooded(connection);
 }

@@ -1,6 +1,7 @@
 /* Between nghttp2 and the transport. */
 #include "http/session.h"
 
+#include "http/literals.h"
 #include "http/transfer.h"
 
 /* Messages are held whole, within limits of their own, so the windows need only keep a long link busy. */
@@ -93,17 +94,31 @@ void connection_write(http_connection *connection, slice bytes)
     }
 }
 
+/* Returns what nghttp2_session_mem_send does. */
+static ssize_t write_next_frame(http_connection *connection)
+{
+    const uint8_t *bytes;
+    connection->literals = NULL;
+    ssize_t size = nghttp2_session_mem_send(connection->session, &bytes);
+    if (size <= 0)
+        return size;
+    slice frame = slice_of_bytes(bytes, (size_t)size);
+    if (!connection->literals)
+        connection_write(connection, frame);
+    else if (!literals_write_frame(connection->literals, frame, connection))
+        return NGHTTP2_ERR_HEADER_COMP;
+    return size;
+}
+
 void connection_send_frames(http_connection *connection)
 {
     frame_batch batch;
     batch.size = 0;
     connection->output = &batch;
     ssize_t size = 0;
-    const uint8_t *frame;
     /* Frames that a slow reader is not ready for stay with nghttp2, and their bodies where they are. */
-    while (!transport_is_blocked(&connection->transport) &&
-           (size = nghttp2_session_mem_send(connection->session, &frame)) > 0)
-        connection_write(connection, (slice){(const char *)frame, (size_t)size});
+    while (!transport_is_blocked(&connection->transport) && (size = write_next_frame(connection)) > 0)
+        continue;
     connection->output = NULL;
     transport_send(&connection->transport, (slice){batch.bytes, batch.size});
 

@@ -46,7 +46,8 @@ struct http_connection {
     address remote;
     struct event readable, writable;
     deferral flush;
-    struct frame_batch *output; /* during a flush */
+    struct frame_batch *output;          /* during a flush */
+    const struct literal_list *literals; /* of the HEADERS frame that nghttp2 is about to hand over */
 
     timer timer;
     uint64_t wake_at;

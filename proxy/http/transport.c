@@ -157,11 +157,8 @@ bool transport_receive(transport *transport, char *space)
     return size > 0;
 }
 
-/* Unlike SSL_get_error, this needs no clearing of the error queue before each call. */
 static void note_tls_stop(transport *transport)
 {
-    if (SSL_want_read(transport->tls))
-        return;
     const char *error = tls_take_error();
     long verdict = SSL_get_verify_result(transport->tls);
     transport->tls_failed = transport->alert || !(SSL_get_shutdown(transport->tls) & SSL_RECEIVED_SHUTDOWN);
@@ -173,8 +170,11 @@ static void note_tls_stop(transport *transport)
 
 bool transport_handshake(transport *transport)
 {
-    if (SSL_do_handshake(transport->tls) != 1) {
-        note_tls_stop(transport);
+    ERR_clear_error();
+    int result = SSL_do_handshake(transport->tls);
+    if (result != 1) {
+        if (SSL_get_error(transport->tls, result) != SSL_ERROR_WANT_READ)
+            note_tls_stop(transport);
         return false;
     }
     /* TS 33.210 6.2.3 */
@@ -195,7 +195,9 @@ slice transport_take(transport *transport, char *space)
     /* Without read-ahead, and with room for a whole record, OpenSSL keeps back nothing that is complete. */
     if (SSL_read_ex(transport->tls, space, TLS_RECORD_SIZE, &taken.size) == 1)
         return (slice){space, taken.size};
-    note_tls_stop(transport);
+    /* SSL_get_error would need the error queue cleared before each read. */
+    if (transport->alert || !SSL_want_read(transport->tls))
+        note_tls_stop(transport);
     return (slice){0};
 }
 
