@@ -1,0 +1,99 @@
+#include <stdalign.h>
+
+#include "unit.h"
+
+static void allocations_are_aligned_and_apart(void **state)
+{
+    char *pieces[200];
+    for (size_t i = 0; i < COUNT_OF(pieces); i++) {
+        pieces[i] = arena_allocate(*state, i * i + 1);
+        assert_int_equal((uintptr_t)pieces[i] % alignof(max_align_t), 0);
+        memset(pieces[i], (int)i, i * i + 1);
+    }
+    for (size_t i = 0; i < COUNT_OF(pieces); i++) {
+        assert_int_equal((uint8_t)pieces[i][0], i);
+        assert_int_equal((uint8_t)pieces[i][i * i], i);
+    }
+}
+
+static void resizing_keeps_the_content(void **state)
+{
+    static const size_t sizes[] = {8, 100, 9000, 16383, 16384, 300000, 20000, 50, 70000};
+    char *text = arena_copy(*state, SLICE("content"));
+    for (size_t i = 1; i < COUNT_OF(sizes); i++) {
+        if (i % 2)
+            assert_non_null(arena_allocate(*state, 17000 / i));
+        text = arena_resize(*state, text, sizes[i - 1], sizes[i]);
+        text[sizes[i] - 1] = 'x';
+        assert_string_equal(text, "content");
+    }
+}
+
+static void impossible_sizes_are_refused(void **state)
+{
+    size_t capacity = SIZE_MAX / 4;
+    assert_false(arena_has_failed(*state));
+    assert_null(arena_allocate(*state, SIZE_MAX));
+    assert_null(arena_allocate_zeroed(*state, SIZE_MAX / 2 + 2, 2));
+    assert_null(arena_reserve(*state, NULL, capacity, &capacity, 16));
+    assert_true(arena_has_failed(*state));
+}
+
+static void a_limit_and_a_shared_budget_hold(UNUSED void **state)
+{
+    arena_budget budget = {.limit = 150000};
+    arena *first = arena_create(100000, &budget);
+    arena *second = arena_create(100000, &budget);
+    assert_non_null(arena_allocate(first, 80000));
+    assert_null(arena_allocate(first, 30000));
+    assert_null(arena_allocate(second, 80000));
+    assert_int_equal(budget.used, arena_size(first) + arena_size(second));
+    arena_destroy(first);
+    assert_non_null(arena_allocate(second, 80000));
+    arena_destroy(second);
+    assert_int_equal(budget.used, 0);
+}
+
+static void double_it(void *number)
+{
+    *(int *)number *= 2;
+}
+
+static void add_one(void *number)
+{
+    *(int *)number += 1;
+}
+
+static void cleanups_run_newest_first_or_at_once(UNUSED void **state)
+{
+    int number = 0;
+    arena *owner = arena_create(ARENA_UNLIMITED, NULL);
+    assert_true(arena_defer(owner, double_it, &number));
+    assert_true(arena_defer(owner, add_one, &number));
+    arena_fail_allocation(owner, 1);
+    assert_false(arena_defer(owner, add_one, &number));
+    assert_int_equal(number, 1);
+    arena_destroy(owner);
+    assert_int_equal(number, 4);
+}
+
+static void only_the_chosen_allocation_fails(void **state)
+{
+    arena_fail_allocation(*state, 2);
+    assert_string_equal(arena_format(*state, "%s-%d", "a", 1), "a-1");
+    assert_null(arena_copy(*state, SLICE("b")));
+    assert_string_equal(arena_copy(*state, (slice){0}), "");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        ARENA_TEST(allocations_are_aligned_and_apart),
+        ARENA_TEST(resizing_keeps_the_content),
+        ARENA_TEST(impossible_sizes_are_refused),
+        cmocka_unit_test(a_limit_and_a_shared_budget_hold),
+        cmocka_unit_test(cleanups_run_newest_first_or_at_once),
+        ARENA_TEST(only_the_chosen_allocation_fails),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
