@@ -41,9 +41,11 @@ static bool read_sizes(loader *loader, const document_node *node)
         return false;
     config->limits.http.body = config->limits.content.inflated = body;
     config->limits.flattened = flattened;
-    /* An exchange holds each body as received and with its spans, and flattened as text, spans and base64. */
-    size_t arena = config->limits.http.arena = 4 * body + 6 * flattened + 4 * MIB;
-    config->limits.buffered = arena > 512 * MIB ? arena : 512 * MIB;
+    /* A body of many small values costs far more than its bytes: each value has spans, portions and an entry
+     * in the readable block, which is held as text and as base64. */
+    size_t one_way = 24 * body + 6 * flattened + 2 * MIB;
+    config->limits.http.arena = 2 * one_way;
+    config->limits.buffered = one_way > 1024 * MIB ? one_way : 1024 * MIB;
     return read_size(loader, document_get(node, "buffered"), 256 * KIB, ARENA_UNLIMITED,
                      &config->limits.buffered);
 }

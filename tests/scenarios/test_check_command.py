@@ -3,7 +3,7 @@ import re
 
 import pytest
 import yaml
-from harness import ROOT, merge, run_sepp
+from harness import ROOT, merge, response, run_sepp
 
 PEER = {"name": "home", "fqdn": "sepp.home.example.org", "plmns": ["001-01"], "ca": "home-ca.crt"}
 OTHER = {**PEER, "name": "other", "fqdn": "sepp.other.example.org", "plmns": ["002-02"]}
@@ -140,3 +140,12 @@ def test_bad_usage_differs_from_a_bad_file(tmp_path):
     assert run_sepp("check").returncode == 2
     assert run_sepp("check", "-c", tmp_path / "absent.yaml").returncode == 1
     assert run_sepp("check", "-c", tmp_path).returncode == 1
+
+
+def test_the_limits_that_follow_from_body_leave_room_for_a_largest_body(make_lab):
+    lab = make_lab(carrier=False, config={"limits": {"body": "1MB"}}, peer={"screening": "off"})
+    lab.producer.handler = lambda request: response(200, {"content-type": "application/json"}, request.body)
+    record = b'{"supi":"imsi-001010000000001"}'
+    body = b"[" + b",".join([record] * (999999 // (len(record) + 1))) + b"]"
+    answer = lab.visited.post("/nudm-sdm/v2/bulk", body=body, headers={"content-type": "application/json"})
+    assert (answer.status, answer.body == body) == (200, True)

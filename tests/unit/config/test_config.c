@@ -60,7 +60,7 @@ static void what_is_left_out_has_a_default(void **state)
     assert_int_equal(config->n32.n32f_port, 3);
     assert_int_equal(config->limits.http.body, 16000000);
     assert_int_equal(config->limits.request_timeout, 10000);
-    assert_true(config->limits.buffered >= config->limits.http.arena);
+    assert_true(config->limits.buffered >= config->limits.http.arena / 2);
     const config_peer *peer = &config->peers[0];
     assert_true(peer->security_count == 2 && peer->security[0] == SECURITY_PRINS);
     assert_true(peer->initiate && peer->screening.modes[CHECK_OPERATION] == SCREENING_ENFORCE);
