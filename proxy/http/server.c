@@ -39,9 +39,10 @@ void http_server_configure(http_server *server, const http_server_settings *sett
 static bool is_evictable(const server_connection *connection, uint64_t now)
 {
     const http_connection *base = &connection->base;
+    if (base->stream_count || !list_is_empty(&base->ready))
+        return false;
     return !base->established || !connection_is_alive(base) ||
-           (base->stream_count == 0 &&
-            now >= time_after(connection->requested_at, EVICTABLE_AFTER_MILLISECONDS));
+           now >= time_after(connection->requested_at, EVICTABLE_AFTER_MILLISECONDS);
 }
 
 /* Strangers that sit on connections must not keep out those with work to do. */
@@ -53,7 +54,7 @@ static bool make_room(http_server *server)
         server_connection *candidate = CONTAINER_OF(oldest, server_connection, anonymous_link);
         list_remove(oldest);
         if (is_evictable(candidate, now)) {
-            connection_end(&candidate->base, NGHTTP2_NO_ERROR, "the connection made room for another");
+            connection_destroy(&candidate->base);
             return true;
         }
         list_append(&server->anonymous, oldest);

@@ -42,7 +42,8 @@ MUST_USE http_server *http_server_create(loop *loop, const http_service *service
                                          const http_server_settings *settings, fault *fault);
 void http_server_configure(http_server *server, const http_server_settings *settings);
 
-/* Takes over an accepted socket. */
+/* Takes over an accepted socket. At the limit, an idle connection without a certificate makes room for it.
+ * Not from within one of this server's callbacks. */
 void http_server_adopt(http_server *server, int descriptor);
 
 /* Drains every connection, and calls `drained` when none is left. */
