@@ -134,7 +134,7 @@ static bool read_status_line(rebuilder *rebuild, const json_node *line)
             break;
         }
     }
-    return (rebuild->out->message.status >= 200 && rebuild->out->message.status <= 599) ||
+    return rebuild->out->message.status >= 200 ||
            REBUILD_FAIL(rebuild, INVALID_HEADER, "there is no final status code");
 }
 

@@ -1,15 +1,7 @@
-#include "prins/rebuild.h"
+#include "prins/rebuild_body.h"
 
 #include "prins/flatten.h"
 #include "prins/outline.h"
-#include "prins/spelling.h"
-
-/* The MULTIPART_BINARY entries under one reference. */
-typedef struct {
-    slice reference; /* a decoded pointer */
-    const json_node *type, *data;
-    size_t position;
-} binary_entry;
 
 typedef struct {
     outline shape;
@@ -94,7 +86,15 @@ static bool read_content(rebuilder *rebuild)
                         &rebuild->out->content, rebuild->fault);
 }
 
-static bool read_binary(rebuilder *rebuild, const json_node *value, field_kind field, size_t index,
+bool rebuild_count_bytes(rebuilder *rebuild, slice piece)
+{
+    rebuild->body_size += piece.size;
+    return rebuild->body_size <= rebuild->channel->limits.inflated ||
+           FAIL(rebuild->fault, REASON_TOO_LARGE, "the rebuilt body has more than %zu bytes",
+                rebuild->channel->limits.inflated);
+}
+
+bool rebuild_read_bytes(rebuilder *rebuild, const json_node *value, field_kind field, size_t index,
                         slice *out)
 {
     buffer bytes = buffer_in(rebuild->arena);
@@ -107,7 +107,8 @@ static bool rebuild_opaque(rebuilder *rebuild, const json_node *value)
     prins_opened *out = rebuild->out;
     const content *content = &out->content;
     size_t count = out->encrypted.count;
-    if (!read_binary(rebuild, value, FIELD_PART, 0, &out->message.body) || !read_content(rebuild))
+    if (!rebuild_read_bytes(rebuild, value, FIELD_PART, 0, &out->message.body) ||
+        !rebuild_count_bytes(rebuild, out->message.body) || !read_content(rebuild))
         return false;
     bool noted = true;
     bool hidden = value->type == JSON_OBJECT;
@@ -123,94 +124,12 @@ static bool rebuild_opaque(rebuilder *rebuild, const json_node *value)
     return noted;
 }
 
-static bool scan_json(rebuilder *rebuild, slice text, json_document *out)
+bool rebuild_scan(rebuilder *rebuild, slice text, json_document *out)
 {
     rebuild->position = SIZE_MAX;
     return json_scan(text, rebuild->channel->limits.json, rebuild->arena, out, rebuild->fault) ||
            (rebuild->fault->reason == REASON_MALFORMED &&
             REBUILD_FAIL(rebuild, INVALID_POINTER, "two entries lead to the same member"));
-}
-
-typedef struct {
-    json_document json;
-    content_part *parts;
-    const json_node **ids; /* each part's contentId */
-    size_t count;
-} part_list;
-
-static bool add_part(rebuilder *rebuild, const binary_entry *entry, part_list *list)
-{
-    content_part *part = &list->parts[list->count];
-    portion_list *encrypted = &rebuild->out->encrypted;
-    size_t portion_count = encrypted->count;
-    rebuild->position = entry->position;
-    const json_node *reference = json_find(&list->json, list->json.nodes, entry->reference);
-    const json_node *id = json_member(&list->json, reference, SLICE("contentId"));
-    if (!id || id->type != JSON_STRING)
-        return REBUILD_FAIL(rebuild, INVALID_POINTER, "the part has no contentId");
-    if (!json_read_string(&list->json, id, rebuild->arena, &part->id))
-        return FAIL_MEMORY(rebuild->fault);
-    if (!read_binary(rebuild, entry->type, FIELD_HEADER, 0, &part->type))
-        return false;
-    encrypted->count = portion_count;
-    if (!spelling_is_printable(part->type) || !spelling_is_printable(part->id))
-        return REBUILD_FAIL(rebuild, INVALID_HEADER, "the part's type or id can't stand in a header");
-    if (!read_binary(rebuild, entry->data, FIELD_PART, list->count, &part->data))
-        return false;
-
-    /* A peer may send a part once for each reference to it. */
-    for (size_t i = 1; i < list->count; i++) {
-        if (!slice_equal(list->parts[i].id, part->id))
-            continue;
-        encrypted->count = portion_count;
-        return slice_equal(list->parts[i].data, part->data) ||
-               REBUILD_FAIL(rebuild, INVALID_POINTER, "two different parts have the same contentId");
-    }
-    list->ids[list->count++] = id;
-    return true;
-}
-
-static bool note_secret_ids(rebuilder *rebuild, const part_list *list)
-{
-    for (size_t i = 1; i < list->count; i++) {
-        portion_run body = run_of(&rebuild->out->encrypted, FIELD_BODY, 0);
-        if (!run_is_empty(run_within(&body, list->ids[i]->from, list->ids[i]->to)) &&
-            !restore_note(rebuild, FIELD_PART_ID, i, 0, list->parts[i].id.size))
-            return false;
-    }
-    return true;
-}
-
-/* Replaces the JSON in `*body` by a multipart body with that as its first part. */
-static bool frame_parts(rebuilder *rebuild, const payload_entries *all, slice boundary, slice *body)
-{
-    part_list list = {.parts = ARENA_ARRAY(rebuild->arena, content_part, all->binary_count + 1),
-                      .ids = ARENA_ARRAY(rebuild->arena, const json_node *, all->binary_count + 1),
-                      .count = 1};
-    if (!list.parts || !list.ids)
-        return FAIL_MEMORY(rebuild->fault);
-    if (!scan_json(rebuild, *body, &list.json))
-        return false;
-    list.parts[0] = (content_part){.type = SLICE("application/json"), .data = *body};
-    for (size_t i = 0; i < all->binary_count; i++)
-        if (!add_part(rebuild, &all->binaries[i], &list))
-            return false;
-    buffer framed = buffer_in(rebuild->arena);
-    multipart_append(&framed, boundary, list.parts, list.count);
-    if (!note_secret_ids(rebuild, &list) || !buffer_finish(&framed, body, rebuild->fault))
-        return false;
-
-    /* A part that holds the boundary would smuggle in another. */
-    message plain = {.headers = (header *)message_find_header(&rebuild->out->message, SLICE("content-type")),
-                     .header_count = 1,
-                     .body = *body};
-    content *read = &rebuild->out->content;
-    if (!content_read(&plain, rebuild->channel->limits, rebuild->arena, read, rebuild->fault))
-        return false;
-    bool same = read->kind == CONTENT_MULTIPART && read->part_count == list.count;
-    for (size_t i = 0; same && i < list.count; i++)
-        same = read->parts[i].data.size == list.parts[i].data.size;
-    return same || REBUILD_FAIL(rebuild, INVALID_HEADER, "the boundary does not frame the parts");
 }
 
 /* Portions count in the content's JSON, which a body of another media type does not have. */
@@ -243,7 +162,8 @@ static bool rebuild_flattened(rebuilder *rebuild, const payload_entries *all)
     slice json;
     if (!buffer_reserve(&text, rebuild->block->text.size / 4 + rebuild->plaintext.text.size))
         return FAIL_MEMORY(rebuild->fault);
-    if (!outline_write(&all->shape, rebuild, &text) || !buffer_finish(&text, &json, rebuild->fault))
+    if (!outline_write(&all->shape, rebuild, &text) || !buffer_finish(&text, &json, rebuild->fault) ||
+        !rebuild_count_bytes(rebuild, json))
         return false;
 
     rebuild->position = SIZE_MAX;
@@ -251,7 +171,7 @@ static bool rebuild_flattened(rebuilder *rebuild, const payload_entries *all)
     slice type = message_header(&out->message, SLICE("content-type"));
     slice boundary;
     if (multipart_find_boundary(type, &boundary)) {
-        if (!frame_parts(rebuild, all, boundary, &body))
+        if (!rebuild_parts(rebuild, all->binaries, all->binary_count, boundary, &body))
             return false;
     } else if (all->binary_count) {
         return REBUILD_FAIL(rebuild, INVALID_HEADER, "there are parts, but content-type has no boundary");
@@ -265,12 +185,13 @@ static bool rebuild_flattened(rebuilder *rebuild, const payload_entries *all)
         return true;
     json_document checked;
     forget_body_portions(&out->encrypted);
-    return scan_json(rebuild, json, &checked);
+    return rebuild_scan(rebuild, json, &checked);
 }
 
 bool rebuild_body(rebuilder *rebuild, const json_node *payload)
 {
     payload_entries all = {0};
+    rebuild->body_size = 0;
     JSON_FOR_EACH(entry, payload) {
         rebuild->position++;
         if (!add_entry(rebuild, &all, entry))

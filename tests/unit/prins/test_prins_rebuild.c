@@ -161,6 +161,9 @@ static void limits_hold_while_rebuilding(void **state)
     assert_done(p, receive(p, PAYLOAD(ENTRY("", INDEX(0))), secret));
     assert_refused(p, receive(p, PAYLOAD(ENTRY("", "[" INDEX(0) "," INDEX(0) "]")), secret), REASON_TOO_LARGE,
                    "add up");
+    p->receiver.limits.inflated = 400;
+    assert_refused(p, receive(p, PAYLOAD(ENTRY("", INDEX(0))), secret), REASON_TOO_LARGE, "rebuilt body");
+    assert_refused(p, receive(p, PAYLOAD(BINARY("", INDEX(0))), secret), REASON_TOO_LARGE, "rebuilt body");
     p->receiver.flattened_limit = 700;
     assert_refused(p, receive(p, PAYLOAD(ENTRY("", INDEX(0))), secret), REASON_TOO_LARGE, "flattened");
 }
