@@ -7,7 +7,7 @@
 static inline size_t random_below(uint64_t *seed, size_t bound)
 {
     *seed = *seed * 6364136223846793005U + 1442695040888963407U;
-    return (size_t)(*seed >> 33) % bound;
+    return (size_t)((*seed >> 32) * bound >> 32);
 }
 
 /* Sized exactly, so that AddressSanitizer sees a read past the end. An empty `alphabet` means any byte. */
