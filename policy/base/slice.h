@@ -32,7 +32,7 @@ static inline slice slice_range(slice text, size_t from, size_t to)
         to = text.size;
     if (from > to)
         from = to;
-    return (slice){text.data ? text.data + from : NULL, to - from};
+    return text.data ? (slice){text.data + from, to - from} : (slice){0};
 }
 
 static inline slice slice_from(slice text, size_t from)
