@@ -61,7 +61,8 @@ def exchange_both_ways(home, visited):
             return False
 
     home.sepp.wait_established()
-    wait_until(lambda: send(lambda: visited.consumer.get(NSSAI, headers={TARGET: home.api_root()})), "an inbound request")
+    target = {TARGET: home.api_root()}
+    wait_until(lambda: send(lambda: visited.consumer.get(NSSAI, headers=target)), "an inbound request")
     assert (home.producer.last.authority, home.producer.last.path) == (home.host("udm"), NSSAI)
     wait_until(lambda: send(lambda: home.post("/namf-callback/v1/x", json={"n": 1})), "an outbound request")
     assert visited.producer.last.json == {"n": 1}
