@@ -1,13 +1,30 @@
 /* What the files of the JSON reader share. */
 #pragma once
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #include "text/vector.h"
 #include "json/json.h"
 
 /* How many bytes at the front of `text` are ASCII that a string holds without an escape. */
 static inline size_t json_plain_size(slice text)
 {
-    size_t size = vector_skip_plain(text);
+    size_t size = 0;
+#ifdef __SSE2__
+    /* Most strings end before a call to the wide loop would have paid off. */
+    for (; size < 48 && text.size - size >= 16; size += 16) {
+        __m128i block = _mm_loadu_si128((const __m128i *)(const void *)(text.data + size));
+        unsigned found = (unsigned)_mm_movemask_epi8(_mm_cmplt_epi8(block, _mm_set1_epi8(' ')) |
+                                                     _mm_cmpeq_epi8(block, _mm_set1_epi8('"')) |
+                                                     _mm_cmpeq_epi8(block, _mm_set1_epi8('\\')));
+        if (found)
+            return size + (size_t)__builtin_ctz(found);
+    }
+    if (size == 48)
+        size += vector_skip_plain(slice_from(text, size));
+#endif
     while (size < text.size && (signed char)text.data[size] >= ' ' && text.data[size] != '"' &&
            text.data[size] != '\\')
         size++;

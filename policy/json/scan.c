@@ -11,7 +11,7 @@ typedef struct {
     size_t open; /* the innermost open node, if `depth` is not 0 */
     size_t depth, leaves;
     json_limits limits;
-    json_name_sorter sorter;
+    json_name_sorter *sorter;
     arena *arena;
     fault *fault;
 } scanner;
@@ -30,9 +30,10 @@ static inline char peek(const scanner *s)
 
 static inline bool take(scanner *s, char wanted)
 {
-    bool found = peek(s) == wanted;
-    s->at += found;
-    return found;
+    if (peek(s) != wanted)
+        return false;
+    s->at++;
+    return true;
 }
 
 static inline char peek_token(scanner *s)
@@ -135,7 +136,9 @@ static bool scan_name(scanner *s, json_node *node)
 static json_node *add_node(scanner *s)
 {
     if (s->count == s->capacity) {
-        json_node *nodes = arena_reserve(s->arena, s->nodes, s->count, &s->capacity, sizeof(json_node));
+        size_t capacity = s->capacity;
+        json_node *nodes = arena_reserve(s->arena, s->nodes, s->count, &capacity, sizeof(json_node));
+        s->capacity = capacity;
         if (!nodes)
             return NULL;
         s->nodes = nodes;
@@ -176,7 +179,7 @@ static bool close_container(scanner *s)
     if (span == 1)
         return count_leaf(s);
     json_document so_far = {s->text, s->nodes, s->count};
-    return node->type == JSON_ARRAY || span == 2 || json_check_names(&so_far, node, &s->sorter, s->fault);
+    return node->type == JSON_ARRAY || span == 2 || json_check_names(&so_far, node, s->sorter, s->fault);
 }
 
 /* Takes a member's name if one is due, and then a scalar or an opening bracket. */
@@ -209,12 +212,15 @@ static bool scan_separator(scanner *s)
     return true;
 }
 
-bool json_scan(slice text, json_limits limits, arena *arena, json_document *out, fault *fault)
+/* With all steps inlined and its address never taken, the scanner's state stays in registers. */
+__attribute__((flatten)) bool json_scan(slice text, json_limits limits, arena *arena, json_document *out,
+                                        fault *fault)
 {
     if (text.size >= UINT32_MAX)
         return FAIL(fault, REASON_TOO_COMPLEX, "JSON is 4 GiB or longer");
-    scanner s = {.text = text, .limits = limits, .sorter.arena = arena, .arena = arena, .fault = fault};
-    s.capacity = text.size < 2048 ? text.size / 16 + 2 : 128;
+    json_name_sorter sorter = {arena};
+    scanner s = {.text = text, .limits = limits, .sorter = &sorter, .arena = arena, .fault = fault};
+    s.capacity = text.size < 4096 ? text.size / 14 + 2 : 256;
     s.nodes = arena_allocate(arena, s.capacity * sizeof(json_node));
     if (!s.nodes)
         return FAIL_MEMORY(fault);
