@@ -13,7 +13,7 @@ packages_of() {
         python3-cryptography python3-openssl python3-jwcrypto python3-jsonschema python3-yaml ;;
     cluster) echo postgresql ;;
     lint) echo clang-format clang-tidy flake8 shellcheck git ;;
-    bench) echo nghttp2-client nghttp2-proxy nghttp2-server ;;
+    bench) echo nghttp2-client nghttp2-proxy nghttp2-server haproxy ;;
     image) echo buildah ;;
     *) return 1 ;;
     esac

@@ -55,7 +55,7 @@ static bool matches_sample(const path_condition *condition, slice template, slic
             return false;
         size += segment.size;
     }
-    pattern_runner_allow(runner, SAMPLE_STEPS);
+    pattern_runner_allow(runner, 0, SAMPLE_STEPS);
     pattern_search search = pattern_search_start(runner, condition->regex, (slice){storage, size}, false);
     return size && pattern_search_next(&search) == PATTERN_MATCH;
 }
