@@ -107,6 +107,12 @@ static bool read_headers(const reader *in, const json_node *headers, message *ou
     return true;
 }
 
+bool sample_read_headers(const json_document *document, const json_node *headers, arena *arena, message *out,
+                         fault *fault)
+{
+    return read_headers(&(reader){document, arena, fault}, headers, out);
+}
+
 static bool read_parts(const reader *in, const json_node *object, const part_names *names, message *out)
 {
     const json_node *body = sample_member(in->document, object, names->body);

@@ -20,6 +20,11 @@ typedef struct {
 MUST_USE bool sample_read(const json_document *document, const json_node *object, arena *arena, sample *out,
                           fault *fault);
 
+/* Adds headers written as an object, as [name, value] pairs or as {name, value} items. `headers` may be NULL.
+ */
+MUST_USE bool sample_read_headers(const json_document *document, const json_node *headers, arena *arena,
+                                  message *out, fault *fault);
+
 /* The member `name`, or NULL if it is absent or null. */
 const json_node *sample_member(const json_document *document, const json_node *object, const char *name);
 /* Reads such a member as a string, and leaves `out` alone if there is none. */
