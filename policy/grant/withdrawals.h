@@ -5,9 +5,10 @@
 
 typedef struct withdrawals withdrawals;
 
-/* Verifies and reads a list. REASON_REPLAY if it is older than `present`, which may be NULL. */
-MUST_USE withdrawals *withdrawals_read(slice text, const jws_key_list *issuers, const withdrawals *present,
-                                       fault *fault);
+/* Verifies and reads a list, which is the whole or `producer`'s part. REASON_REPLAY if it is older than
+ * `present`, which may be NULL. */
+MUST_USE withdrawals *withdrawals_read(slice text, const jws_key_list *issuers, slice producer,
+                                       const withdrawals *present, fault *fault);
 /* Each of these three takes NULL, which is an empty list with the serial 0. */
 withdrawals *withdrawals_retain(withdrawals *list);
 void withdrawals_release(withdrawals *list);
@@ -18,7 +19,7 @@ uint64_t withdrawals_serial(const withdrawals *list);
 MUST_USE bool withdrawals_check(const withdrawals *list, const access_token *token, const token_use *use,
                                 arena *arena, fault *fault);
 
-/* Whose grants a change is about. Ids are in lower case, and `*` in any member stands for all. */
+/* Whose grants a change is about. `*` in any member stands for all. */
 typedef struct {
     slice network; /* the consumer's, as MCC-MNC */
     slice consumer, producer;

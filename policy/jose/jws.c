@@ -125,6 +125,16 @@ bool jws_sign(const jws_key *key, slice key_id, slice payload, arena *arena, jws
     return buffer_finish(&text, &compact, fault) && jws_split(compact, out);
 }
 
+bool jws_sign_compact(const jws_key *key, buffer *payload, slice *out, fault *fault)
+{
+    jws parts;
+    if (!buffer_finish(payload, out, fault) || !jws_sign(key, key->id, *out, payload->arena, &parts, fault))
+        return false;
+    /* The parts are those of one text, which ends in a NUL. */
+    *out = slice_of(parts.protected_header.data);
+    return true;
+}
+
 /* RFC 7515 section 2 forbids padding, which would give one signature a second spelling. */
 static bool decode(slice text, arena *arena, slice *out, fault *fault)
 {

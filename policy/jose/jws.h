@@ -40,6 +40,8 @@ MUST_USE bool jws_split(slice compact, jws *out);
 
 /* Signs `payload` under the header {"alg", "kid" if not empty}. */
 MUST_USE bool jws_sign(const jws_key *key, slice key_id, slice payload, arena *arena, jws *out, fault *fault);
+/* The compact form, with the key's own id, in the arena of `payload`, which it finishes. */
+MUST_USE bool jws_sign_compact(const jws_key *key, buffer *payload, slice *out, fault *fault);
 
 /* Returns the key among `keys` that made the signature, or NULL with REASON_UNAUTHENTICATED. The header's
  * `alg` must be that key's; a header with `jwk`, `jku`, `x5u` or `crit` is refused. */

@@ -1,1 +1,1 @@
-library_sources += files('jwk.c', 'jws.c', 'key.c')
+library_sources += files('content_key.c', 'jwe.c', 'jwk.c', 'jws.c', 'key.c')
