@@ -40,15 +40,15 @@ static bool is_for_this_hop(const header *header)
            slice_equal(header->name, HEADER_HANDSHAKE_ID) || slice_equal(header->name, SLICE("host"));
 }
 
-static void drop_headers(message *message)
+static void drop_headers(message *message, arena *arena)
 {
     size_t kept = 0;
     for (size_t i = 0; i < message->header_count; i++) {
-        const header *each = &message->headers[i];
+        header *each = &message->headers[i];
         /* In a response, 3gpp-Sbi-Target-apiRoot tells the consumer which producer an SCP chose. */
         bool dropped =
             (!message->status && is_for_this_hop(each)) ||
-            (slice_equal(each->name, HEADER_OVERLOAD) && overload_notice_is_hop_by_hop(each->value));
+            (slice_equal(each->name, HEADER_OVERLOAD) && !overload_drop_hop_notices(&each->value, arena));
         if (!dropped)
             message->headers[kept++] = *each;
     }
@@ -60,7 +60,7 @@ bool headers_relay_request(transaction *t)
     if (headers_name_in_via(&t->request, slice_of(t->config->fqdn)))
         return FAIL(&t->fault, REASON_LOOP,
                     "loop detected: the request's Via header already names this SEPP");
-    drop_headers(&t->request);
+    drop_headers(&t->request, t->arena);
     return add_via(t, &t->request);
 }
 
@@ -82,7 +82,7 @@ static bool resolve_location(transaction *t, header *location)
 bool headers_relay_response(transaction *t)
 {
     message *response = &t->response;
-    drop_headers(response);
+    drop_headers(response, t->arena);
     for (size_t i = 0; i < response->header_count; i++)
         if (slice_equal(response->headers[i].name, SLICE("location")) &&
             !resolve_location(t, &response->headers[i]))

@@ -1,5 +1,7 @@
 #include "relay/overload.h"
 
+#include <time.h>
+
 #include "relay/headers.h"
 
 enum {
@@ -56,41 +58,98 @@ static slice notice_parameter(slice notice, slice name)
     return (slice){0};
 }
 
-bool overload_notice_is_hop_by_hop(slice notice)
+/* A header may list several notices. The comma inside a quoted timestamp does not end one. */
+static slice take_notice(slice *list)
+{
+    bool quoted = false;
+    size_t end = 0;
+    for (; end < list->size && (quoted || list->data[end] != ','); end++)
+        quoted ^= list->data[end] == '"';
+    slice notice = slice_range(*list, 0, end);
+    *list = slice_from(*list, end + 1);
+    return slice_trim(notice);
+}
+
+static bool is_hop_by_hop(slice notice)
 {
     return notice_parameter(notice, SLICE("SEPP-FQDN")).size ||
            notice_parameter(notice, SLICE("SCP-FQDN")).size;
 }
 
-static void heed_notice(transaction *t, slice notice)
+bool overload_drop_hop_notices(slice *list, arena *arena)
 {
-    slice scope = notice_parameter(notice, SLICE("SEPP-FQDN"));
-    slice validity = notice_parameter(notice, SLICE("Period-of-Validity"));
-    slice reduction = notice_parameter(notice, SLICE("Overload-Reduction-Metric"));
-    const config_instance *named = config_find_instance(t->config, scope);
-    if (!named && scope.size && slice_equal_caseless(scope, t->context->n32f_fqdn))
+    buffer kept = buffer_in(arena);
+    bool dropped = false;
+    for (slice rest = *list; rest.size;) {
+        slice notice = take_notice(&rest);
+        if (is_hop_by_hop(notice)) {
+            dropped = true;
+        } else if (notice.size) {
+            buffer_append(&kept, kept.size ? SLICE(", ") : SLICE(""));
+            buffer_append(&kept, notice);
+        }
+    }
+    if (dropped)
+        *list = kept.failed ? (slice){0} : buffer_slice(&kept);
+    return !dropped || list->size;
+}
+
+/* Seconds since the epoch, or 0. */
+static int64_t read_timestamp(slice quoted)
+{
+    char text[64];
+    struct tm date = {0};
+    if (!slice_store(quoted, text, sizeof(text)) || !strptime(text, "\"%a, %d %b %Y %H:%M:%S GMT\"", &date))
+        return 0;
+    return timegm(&date);
+}
+
+bool overload_next_notice(slice *list, overload_notice *out)
+{
+    while (list->size) {
+        slice text = take_notice(list);
+        slice validity = notice_parameter(text, SLICE("Period-of-Validity"));
+        slice reduction = notice_parameter(text, SLICE("Overload-Reduction-Metric"));
+        out->sepp = notice_parameter(text, SLICE("SEPP-FQDN"));
+        if (!out->sepp.size || !slice_to_number(slice_cut(&validity, 's'), UINT32_MAX, &out->seconds) ||
+            !slice_to_number(slice_cut(&reduction, '%'), 100, &out->percent))
+            continue;
+        out->seconds = out->seconds < LONGEST_VALIDITY_SECONDS ? out->seconds : LONGEST_VALIDITY_SECONDS;
+        out->issued_at = read_timestamp(notice_parameter(text, SLICE("Timestamp")));
+        out->digest = table_hash(text);
+        return true;
+    }
+    return false;
+}
+
+static void heed_notice(transaction *t, const overload_notice *notice)
+{
+    const config_instance *named = config_find_instance(t->config, notice->sepp);
+    if (!named && slice_equal_caseless(notice->sepp, t->context->n32f_fqdn))
         named = t->instance;
-    uint64_t seconds;
-    uint64_t percent;
-    if (!named || named->peer != t->peer ||
-        !slice_to_number(slice_cut(&validity, 's'), UINT32_MAX, &seconds) ||
-        !slice_to_number(slice_cut(&reduction, '%'), 100, &percent))
+    partner_sepp *sepp = named && named->peer == t->peer ? relay_partner_sepp(t->relay, named) : NULL;
+    /* TS 29.500 6.4.3.4.2: a notice that is repeated does not prolong itself, and one that was overtaken is
+     * void. The order counts only while a notice holds, since the peer's clock may be set back. */
+    if (!sepp || sepp->overload.notice == notice->digest)
         return;
-    partner_sepp *sepp = relay_partner_sepp(t->relay, named);
-    /* TS 29.500 6.4.3.4.2: a notice that is repeated does not prolong itself. */
-    if (!sepp || sepp->overload.notice == table_hash(notice))
+    uint64_t now = clock_now();
+    if (now < sepp->overload.until && notice->issued_at && notice->issued_at < sepp->overload.issued_at)
         return;
-    seconds = seconds < LONGEST_VALIDITY_SECONDS ? seconds : LONGEST_VALIDITY_SECONDS;
-    sepp->overload.notice = table_hash(notice);
-    sepp->overload.until = clock_now() + seconds * 1000 * MICROSECONDS_PER_MILLISECOND;
-    sepp->overload.percent = (unsigned)percent;
+    sepp->overload.notice = notice->digest;
+    sepp->overload.issued_at = notice->issued_at;
+    sepp->overload.until = now + notice->seconds * 1000 * MICROSECONDS_PER_MILLISECOND;
+    sepp->overload.percent = (unsigned)notice->percent;
 }
 
 void overload_heed(transaction *t, const message *from_peer)
 {
-    for (size_t i = 0; i < from_peer->header_count; i++)
-        if (slice_equal(from_peer->headers[i].name, HEADER_OVERLOAD))
-            heed_notice(t, from_peer->headers[i].value);
+    for (size_t i = 0; i < from_peer->header_count; i++) {
+        if (!slice_equal(from_peer->headers[i].name, HEADER_OVERLOAD))
+            continue;
+        overload_notice notice;
+        for (slice rest = from_peer->headers[i].value; overload_next_notice(&rest, &notice);)
+            heed_notice(t, &notice);
+    }
 }
 
 bool overload_peer_accepts(transaction *t, const config_instance *instance)

@@ -35,6 +35,7 @@ typedef struct {
     uint64_t worn_serial; /* the context that N32-c has been asked to replace */
     struct {
         uint64_t notice; /* a hash of the last 3gpp-Sbi-Oci */
+        int64_t issued_at;
         uint64_t until;
         unsigned percent;
         unsigned debt;

@@ -66,3 +66,14 @@ def test_a_peers_overload_notice_is_obeyed_and_goes_no_further(make_lab, securit
     notices[0] = notice(lab.home.fqdn, 0, second=1)
     wait_until(lambda: lab.visited.get(NSSAI).status == 200, "a request to fetch the new notice")
     assert [lab.visited.get(NSSAI).status for _ in range(10)] == [200] * 10
+
+
+def test_notices_in_one_header_are_told_apart_and_a_stale_one_is_void(make_lab):
+    lab = make_lab("tls", config={"workers": 1})
+    about_an_nf = notice("x", 90).replace("SEPP-FQDN", "NF-Instance")
+    values = [f"{about_an_nf}, {notice(lab.home.fqdn, 50, second=5)}"]
+    lab.carrier.on_response = lambda reply: reply.set_header("3gpp-sbi-oci", values[0])
+    assert lab.visited.get(NSSAI).values("3gpp-sbi-oci") == [about_an_nf]
+    values[0] = notice(lab.home.fqdn, 0, second=4)
+    statuses = [lab.visited.get(NSSAI).status for _ in range(20)]
+    assert statuses.count(200) == statuses.count(503) == 10
