@@ -2,7 +2,7 @@
 # Installs the missing packages of each group on Debian and Ubuntu. Elsewhere it lists them.
 set -euo pipefail
 
-usage="usage: deploy/packages.sh GROUP...   (groups: build demo test cluster lint bench image)"
+usage="usage: deploy/packages.sh GROUP...   (groups: build demo test cluster lint fuzz bench image)"
 
 packages_of() {
     case $1 in
@@ -13,6 +13,7 @@ packages_of() {
         python3-cryptography python3-openssl python3-jwcrypto python3-jsonschema python3-yaml ;;
     cluster) echo postgresql ;;
     lint) echo clang-format clang-tidy flake8 shellcheck git ;;
+    fuzz) echo clang libclang-rt-dev ;;
     bench) echo nghttp2-client nghttp2-proxy nghttp2-server haproxy ;;
     image) echo buildah ;;
     *) return 1 ;;
