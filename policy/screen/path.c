@@ -27,6 +27,8 @@ size_t path_guess_prefix(slice path)
 
 static bool is_ambiguous(slice decoded)
 {
+    if (slice_starts_with(decoded, SLICE("..")))
+        return true;
     for (size_t i = 0; i < decoded.size; i++) {
         char c = decoded.data[i];
         slice rest = slice_from(decoded, i);
