@@ -2,6 +2,7 @@
 #pragma once
 
 #include "http/connection.h"
+#include "json/json.h"
 
 typedef struct http_server http_server;
 
@@ -50,6 +51,10 @@ void http_server_adopt(http_server *server, int descriptor);
 void http_server_drain(http_server *server, void (*drained)(void *data), void *data);
 /* Aborts whatever is left. Of this server's callbacks, only `drained` may call it. */
 void http_server_destroy(http_server *server);
+
+/* For `admit`: this request's own limits, which hold while its body arrives. `json` may be NULL, and applies
+ * only to a body that is declared as JSON and has no coding. */
+void http_exchange_limit(http_exchange *exchange, size_t body, const json_limits *json);
 
 /* Both end the handler's part. The body must live in the exchange's arena or for ever; headers are copied.
  * The arena stays valid until the caller returns to the loop. content-length is added. */

@@ -4,6 +4,7 @@
 #include "http/allowance.h"
 #include "http/server.h"
 #include "http/transfer.h"
+#include "json/gauge.h"
 
 struct http_server {
     loop *loop;
@@ -48,6 +49,7 @@ typedef struct {
     server_stream_state state;
     uint64_t deadline; /* for arriving, or for the answer's being taken */
     bool is_head;
+    json_gauge gauge; /* in use if it has a depth limit */
     bool expects_continue;
     bool unbudgeted;
     arena *spare; /* holds a refusal for which the stream's own arena had no room */

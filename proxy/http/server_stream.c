@@ -1,5 +1,6 @@
 /* A request, from its first header to its handler. */
 #include "http/server_internal.h"
+#include "message/content.h"
 
 enum {
     MOST_UNBUDGETED_STREAMS = 512,
@@ -117,8 +118,6 @@ static void judge_head(server_stream *stream, bool has_body)
     const http_service *service = &server_of(exchange->connection)->service;
     transfer *arriving = &stream->transfer;
     fault problem;
-    if (!arriving->trouble && arriving->has_length && arriving->length > arriving->body_limit)
-        arriving->trouble = REASON_TOO_LARGE;
     if (arriving->trouble)
         return;
     if (slice_equal(exchange->request.method, SLICE("CONNECT"))) {
@@ -126,10 +125,29 @@ static void judge_head(server_stream *stream, bool has_body)
         server_stream_refuse(stream, &problem);
     } else if (service->admit && !service->admit(exchange, service->data, &problem)) {
         server_stream_refuse(stream, &problem);
+    } else if (arriving->has_length && arriving->length > arriving->body_limit) {
+        arriving->trouble = REASON_TOO_LARGE;
     } else if (stream->expects_continue && has_body && stream->state == STREAM_ARRIVING) {
         nghttp2_submit_headers(exchange->connection->session, NGHTTP2_FLAG_NONE, arriving->id, NULL, &go_on,
                                1, NULL);
     }
+}
+
+void http_exchange_limit(http_exchange *exchange, size_t body, const json_limits *json)
+{
+    server_stream *stream = CONTAINER_OF(exchange, server_stream, exchange);
+    stream->transfer.body_limit = body;
+    if (json && media_type_is_json(message_header(&exchange->request, SLICE("content-type"))) &&
+        !message_find_header(&exchange->request, SLICE("content-encoding")))
+        stream->gauge.limits = *json;
+}
+
+static void gauge_body(server_stream *stream)
+{
+    fault problem;
+    if (stream->state == STREAM_ARRIVING && stream->gauge.limits.depth &&
+        !json_gauge_check(&stream->gauge, stream->exchange.request.body, &problem))
+        server_stream_refuse(stream, &problem);
 }
 
 static int take_data(nghttp2_session *session, UNUSED uint8_t flags, int32_t id, const uint8_t *bytes,
@@ -139,6 +157,7 @@ static int take_data(nghttp2_session *session, UNUSED uint8_t flags, int32_t id,
     if (stream && stream->state == STREAM_ARRIVING) {
         transfer_store_data(&stream->transfer, slice_of_bytes(bytes, size));
         refuse_if_troubled(stream);
+        gauge_body(stream);
     }
     return 0;
 }

@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+#include "n32/body.h"
+#include "relay/sealing.h"
+
 typedef struct {
     arena *arena;             /* holds `identity` */
     trust_identity *identity; /* NULL until the caller has been identified */
@@ -100,6 +103,11 @@ bool caller_admit(http_exchange *exchange, void *data, fault *fault)
         return FAIL(fault, REASON_NOT_FOUND, "this address serves N32-f, not N32-c");
     if (!is_n32c && serves_only_n32c(entrance, config))
         return FAIL(fault, REASON_NOT_FOUND, "this address serves N32-c, not N32-f");
+    /* The door's own limit is for the larger bodies that PRINS makes. */
+    if (is_n32c)
+        http_exchange_limit(exchange, N32_BODY_LIMIT, NULL);
+    else if (!slice_equal(exchange->request.path, N32F_PROCESS_PATH))
+        http_exchange_limit(exchange, config->limits.http.body, &config->limits.content.json);
     arena_join(exchange->arena, &caller_partner(exchange->connection)->memory);
     return true;
 }

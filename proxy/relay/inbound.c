@@ -23,10 +23,6 @@ static bool only_correlates(const transaction *t)
 static bool take_plain_request(transaction *t)
 {
     t->request = t->exchange->request;
-    /* The N32 doors let in the larger bodies that PRINS makes. */
-    if (t->request.body.size > t->config->limits.http.body)
-        return FAIL(&t->fault, REASON_TOO_LARGE, "the body is larger than %zu bytes",
-                    t->config->limits.http.body);
     return target_read(t);
 }
 

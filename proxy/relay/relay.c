@@ -62,6 +62,13 @@ relay_state *relay_current_state(relay *relay)
     return relay->state;
 }
 
+static bool admit_nf(http_exchange *exchange, void *data, UNUSED fault *fault)
+{
+    const config *config = relay_current_state(((relay_entrance *)data)->relay)->snapshot.config;
+    http_exchange_limit(exchange, config->limits.http.body, &config->limits.content.json);
+    return true;
+}
+
 static void serve_nf(http_exchange *exchange, void *data)
 {
     relay *self = ((relay_entrance *)data)->relay;
@@ -93,7 +100,8 @@ static void count_refusal(const http_exchange *exchange, const fault *fault, voi
 static bool open_entrance(relay *relay, door door, fault *fault)
 {
     relay_entrance *entrance = &relay->entrances[door];
-    http_service service = {.handle = serve_nf, .refused = count_refusal, .data = entrance};
+    http_service service = {
+        .handle = serve_nf, .admit = admit_nf, .refused = count_refusal, .data = entrance};
     if (door != DOOR_SBI) {
         service.handle = serve_partner;
         service.admit = caller_admit;

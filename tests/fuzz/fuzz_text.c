@@ -4,6 +4,7 @@
 #include "message/uri.h"
 #include "prins/patch.h"
 #include "readers.h"
+#include "json/gauge.h"
 
 static void require_string_survives(slice text, arena *arena)
 {
@@ -28,13 +29,27 @@ static void require_sound_node(const json_document *json, const json_node *node,
     }
 }
 
+/* Text that arrives in pieces is judged as the scanner judges it whole. */
+static void compare_gauge(slice text, size_t piece, bool is_json, arena *arena)
+{
+    json_gauge gauge = {{.depth = 3, .leaves = piece % 2 ? 8 : 1000}};
+    json_document json;
+    fault fault;
+    bool passes = true;
+    for (size_t size = 0; passes && size < text.size; size += piece)
+        passes = json_gauge_check(&gauge, slice_range(text, 0, size + piece), &fault);
+    REQUIRE(!is_json || passes == json_scan(text, gauge.limits, arena, &json, &fault));
+}
+
 /* pointer|text. What we accept, another parser accepts too. */
 static void read_json(slice input, arena *arena, fault *fault)
 {
     slice pointer = fuzz_take_isolated(&input, arena);
     json_document json;
     require_string_survives(input, arena);
-    if (!json_scan(input, FUZZ_LIMITS.json, arena, &json, fault))
+    bool is_json = json_scan(input, FUZZ_LIMITS.json, arena, &json, fault);
+    compare_gauge(input, pointer.size + 1, is_json, arena);
+    if (!is_json)
         return;
     REQUIRE(utf8_is_valid(input) && json.count == json.nodes->span);
     bool is_within_their_limits = slice_find(input, SLICE("\\u")) == SLICE_NOT_FOUND;
