@@ -88,3 +88,5 @@ void json_append_unescaped(buffer *out, slice raw);
 /* Appends `text` with JSON's escapes, without and with quotes. Bytes that are not UTF-8 become U+FFFD. */
 void json_append_escaped(buffer *out, slice text);
 void json_append_string(buffer *out, slice text);
+/* Appends a member's name as a token of an RFC 6901 pointer. */
+void json_append_token(buffer *out, slice name);

@@ -95,3 +95,13 @@ void json_append_string(buffer *out, slice text)
     json_append_escaped(out, text);
     buffer_append_byte(out, '"');
 }
+
+void json_append_token(buffer *out, slice name)
+{
+    for (size_t i = 0; i < name.size; i++) {
+        if (name.data[i] == '~' || name.data[i] == '/')
+            buffer_append(out, name.data[i] == '~' ? SLICE("~0") : SLICE("~1"));
+        else
+            buffer_append_byte(out, name.data[i]);
+    }
+}

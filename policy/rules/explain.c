@@ -32,12 +32,7 @@ static void append_token(explainer *explain, buffer *pointer, const json_node *p
     }
     value body = {FIELD_BODY, .view.text = explain->selection.content->json.text};
     slice name = selection_name(&explain->selection, &body, parent, child.node).view.text;
-    for (size_t i = 0; i < name.size; i++) {
-        if (name.data[i] == '~' || name.data[i] == '/')
-            buffer_append(pointer, name.data[i] == '~' ? SLICE("~0") : SLICE("~1"));
-        else
-            buffer_append_byte(pointer, name.data[i]);
-    }
+    json_append_token(pointer, name);
 }
 
 static void append_pointer(explainer *explain, const portion *portion)

@@ -1,4 +1,4 @@
 program_sources += files(
-  'check.c', 'command.c', 'explain.c', 'har.c', 'marked.c', 'recording.c', 'splitter.c', 'terminal.c',
-  'workbench.c')
+  'audit.c', 'audit_report.c', 'check.c', 'command.c', 'explain.c', 'generate.c', 'har.c', 'marked.c',
+  'recording.c', 'splitter.c', 'terminal.c', 'workbench.c')
 commands += 'policy'

@@ -50,6 +50,18 @@ config *workbench_read_config(const char *path, arena *arena, fault *fault)
     return own(arena, release_config, config_load(path, fault), fault);
 }
 
+bool workbench_read_types(const cli_arguments *arguments, arena *arena, type_table *out, fault *fault)
+{
+    *out = (type_table){0};
+    bool done = type_table_add(out, type_table_default_text(), "the built-in table", arena, fault);
+    const char *path;
+    for (size_t i = 0; done && (path = cli_value_at(arguments, "types", i)); i++) {
+        slice text;
+        done = file_read(path, arena, &text, fault) && type_table_add(out, text, path, arena, fault);
+    }
+    return done;
+}
+
 static bool add_configured(workbench *bench, const char *path, const char *peer_name, fault *fault)
 {
     config *config = workbench_read_config(path, bench->arena, fault);
