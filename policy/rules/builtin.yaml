@@ -35,7 +35,10 @@ rules:
     type: UEID
   - description: A subscriber in a path, in whatever form
     field: path
-    regex: ^/nudm-[a-z]+/v\d+/(\+?\d{8,})|/subscription-data/(\+?\d{8,})|/ue-contexts/(\+?\d{8,})
+    regex: "^/nudm-(?:sdm|uecm|ueau|ee|mt|rsds)/v\\d+/(?!shared-data|group-data|multiple-identifiers)([^/]+)\
+      |^/nudm-[a-z]+/v\\d+/(\\+?\\d{8,})|/subscription-data/(\\+?\\d{8,})|^/namf-loc/v\\d+/([^/]+)/\
+      |^/nausf-(?:sor|upu)protection/v\\d+/([^/]+)|/ue-contexts/(?!enable-group-reachability$)([^/]+)\
+      |-sm-infos/([^/]+)"
     protect: encrypt
     type: UEID
 
@@ -60,8 +63,31 @@ rules:
       /**/externalGroupId, /**/externalGroupIds, /**/externalGroupIdentifier, /**/addExtGroupId,
       /**/srcExterGroupIds, /**/lcsClientGroupId, /**/intGroupId, /**/intGroupIds, /**/interGroupId,
       /**/interGroupIds, /**/interGroupIdList, /**/interGrpIds, /**/internalGroupId, /**/internalGroupIds,
-      /**/internalGroupIdsAdd, /**/internalGroupIdentifier, /**/srcIntGroupIds, /**/notifyForGroupList, /groupId,
-      /groupIds, /ueContext/groupList
+      /**/internalGroupIdsAdd, /**/internalGroupIdentifier, /**/srcIntGroupIds, /**/notifyForGroupList,
+      /**/addedUEs, /**/removedUEs, /**/ueConnectedList, /**/ueIdGpsiList, /**/packDelayUeIds, /**/packLossUeIds,
+      /**/trafRateUeIds, /**/deviceIdList, /**/groupIdentifier, /**/sLPositioningServerUEID, /**/sLReferenceUEID,
+      /**/proseUEToNetworkRelayUEID, /**/proseUEToNetworkIntermediateRelayUEID, /**/proseUEToUERelayUEID, /groupId,
+      /groupIds, /subscription/groupId, /request/groupIds
+    ]
+    protect: encrypt
+    type: UEID
+  - description: The parties to a call or a short message, in charging data
+    match: {path: ^/nchf-}
+    field: body
+    pointer: [
+      /**/callingPartyAddresses, /**/calledPartyAddress, /**/requestedPartyAddress, /**/associatedPartyAddress,
+      /**/alternateChargedPartyAddress, /**/fromAddress, /**/originatorOtherAddress, /**/originatorReceivedAddress,
+      /**/recipientOtherAddress, /**/recipientReceivedAddress
+    ]
+    protect: encrypt
+    type: UEID
+  - description: Names that mean subscribers or their groups only in a UE's context
+    field: body
+    pointer: [
+      /ueContext/**/groupId, /ueContext/**/groupList, /ueContext/**/highLevel, /ueContext/**/mediumLevel,
+      /ueContext/**/lowLevel, /registrationCtxtContainer/**/groupId, /registrationCtxtContainer/**/groupList,
+      /registrationCtxtContainer/**/highLevel, /registrationCtxtContainer/**/mediumLevel,
+      /registrationCtxtContainer/**/lowLevel
     ]
     protect: encrypt
     type: UEID
@@ -69,7 +95,8 @@ rules:
     field: *json
     pointer: [
       /**/supiRanges, /**/supiRangeList, /**/imsiRanges, /**/gpsiRanges, /**/gpsiRangeList, /**/msisdnRanges,
-      /**/identityRanges, /**/imsPrivateIdentityRanges, /**/imsPublicIdentityRanges
+      /**/identityRanges, /**/imsPrivateIdentityRanges, /**/imsPublicIdentityRanges, /**/impiRangeList,
+      /**/impuRangeList, /**/externalGroupIdentifiersRanges, /**/internalGroupIdentifiersRanges
     ]
     protect: encrypt
     type: UEID
@@ -84,8 +111,9 @@ rules:
       /**/addIpv6AddrPrefixes, /**/addRelIpv6AddrPrefixes, /**/addIpv6Prefixes, /**/multiIpv6Prefixes,
       /**/multiRelIpv6Prefixes, /**/adIpv4Addr, /**/adIpv6Prefix, /**/reIpv4Addr, /**/reIpv6Prefix,
       /**/ipv4FrameRouteList, /**/ipv6FrameRouteList, /**/ueMac, /**/ueMacs, /**/ueMacAddr, /**/relUeMac,
-      /**/macAddr, /**/macAddrs, /**/macAddr48, /**/addMacAddrs, /ipv4Addr, /ipv4Address, /ipv6Prefix,
-      /context/ipv4Address
+      /**/macAddr, /**/macAddrs, /**/macAddr48, /**/addMacAddrs, /**/addIpv6AddrPrefixList,
+      /**/proseUEToUETargetEndUEIPAddress, /**/sourceMacAddr, /**/srcMacAddrEnd, /**/destMacAddr,
+      /**/destMacAddrEnd, /ipv4Addr, /ipv4Address, /ipv6Prefix, /context/ipv4Address
     ]
     protect: encrypt
     type: UEID
@@ -95,7 +123,7 @@ rules:
       /**/chargingId, /**/homeProvidedChargingId, /**/smfChargingId, /**/homeProvidedSmfChargingId,
       /**/sMFChargingId, /**/sMFchargingId, /**/sMFHomeProvidedChargingId, /**/3gppChargingId,
       /**/threeGPPChargingId, /**/accNetChaIdValue, /**/afChargId, /**/afChargingIdentifier, /**/afChargingIdString,
-      /**/imsChargingIdentifier
+      /**/imsChargingIdentifier, /**/initialIMSChargingIdentifier, /**/relatedIMSChargingIdentifier
     ]
     protect: encrypt
     type: UEID
@@ -114,7 +142,8 @@ rules:
       "header:3gpp-sbi-discovery-ims-private-identity", "header:3gpp-sbi-discovery-ims-public-identity",
       "header:3gpp-sbi-discovery-external-group-identity", "header:3gpp-sbi-discovery-internal-group-identity",
       "header:3gpp-sbi-discovery-ue-ipv4-address", "header:3gpp-sbi-discovery-ue-ipv6-prefix",
-      "header:3gpp-sbi-correlation-info"
+      "header:3gpp-sbi-correlation-info", "query:aiot-device-id", "header:3gpp-sbi-discovery-aiot-device-id",
+      "header:3gpp-sbi-discovery-mac-addr"
     ]
     protect: encrypt
     type: UEID
@@ -124,10 +153,11 @@ rules:
     field: *json
     pointer: [
       /**/rand, /**/autn, /**/auts, /**/xres, /**/xresStar, /**/hxresStar, /**/resStar, /**/sres, /**/sqn,
-      /**/eapPayload, /**/eapMessage, /**/eapIdRsp, /**/ttlsInnerMethodContainer, /**/nonce1,
-      /**/nonce2, /**/sorMacIausf, /**/sorMacIue, /**/sorXmacIue, /**/upuMacIausf, /**/upuMacIue, /**/upuXmacIue,
+      /**/eapPayload, /**/eapMessage, /**/eapIdRsp, /**/ttlsInnerMethodContainer, /**/nonce1, /**/nonce2,
+      /**/sorMacIausf, /**/sorMacIue, /**/sorXmacIue, /**/upuMacIausf, /**/upuMacIue, /**/upuXmacIue,
       /**/counterSor, /**/countersor, /**/counterUpu, /**/secPacket, /**/securedPacket, /**/secCredential,
-      /**/authenticationVector/res, /**/5gAuthData
+      /**/authenticationVector/res, /**/5gAuthData, /**/proSeAuthData, /**/codeWord, /**/codeWordList,
+      /**/serviceLevelAaContainer, /**/steeringContainer
     ]
     protect: encrypt
     type: AUTHENTICATION_MATERIAL
@@ -145,10 +175,11 @@ rules:
   - description: Keys
     field: *json
     pointer: [
-      /**/kseaf, /**/kSeaf, /**/kausf, /**/kAusf, /**/kamf, /**/keyAmf/keyVal, /**/kasme, /**/kaf, /**/kAkma,
-      /**/kakma, /**/aKId, /**/ck, /**/ik, /**/kc, /**/ckPrime, /**/ikPrime, /**/nh, /**/msk, /**/mtk, /**/emsk,
-      /**/knrProSe, /**/5gPruk, /**/5gPrukId, /**/sharedKey, /**/encPermanentKey, /**/encOpcKey, /**/encTopcKey,
-      /**/permanentKeyValue, /**/opcValue, /**/opValue, /**/protectionParameterId, /**/sessionKey, /**/sessionKeys
+      /**/kseaf, /**/kSeaf, /**/kausf, /**/kAusf, /**/kamf, /**/kasme, /**/kaf, /**/kAkma, /**/kakma, /**/aKId,
+      /**/ck, /**/ik, /**/kc, /**/ckPrime, /**/ikPrime, /**/nh, /**/msk, /**/mtk, /**/emsk, /**/knrProSe,
+      /**/5gPruk, /**/5gPrukId, /**/sharedKey, /**/encPermanentKey, /**/encOpcKey, /**/encTopcKey,
+      /**/permanentKeyValue, /**/opcValue, /**/opValue, /**/protectionParameterId, /**/sessionKey, /**/sessionKeys,
+      /**/keyVal
     ]
     protect: encrypt
     type: KEY_MATERIAL
@@ -159,12 +190,23 @@ rules:
     pointer: [
       /**/tac, /**/tacs, /**/tacList, /**/derivedTac, /**/tacRangeList, /**/nrCellId, /**/nrCellIdList,
       /**/eutraCellId, /**/eutraCellIdList, /**/cellId, /**/cellIds, /**/cellIdList, /**/mappedCellId, /**/lac,
-      /**/sac, /**/rac, /**/gNbId/gNBValue, /**/gNBId, /**/eNbId, /**/ngeNbId, /**/n3IwfId, /**/tngfId, /**/wagfId,
-      /**/hfcNId, /**/hfcNIds, /**/bssId, /**/ssId, /**/geographicalInformation, /**/geodeticInformation,
+      /**/sac, /**/rac, /**/gNBId, /**/eNbId, /**/ngeNbId, /**/n3IwfId, /**/tngfId, /**/wagfId, /**/hfcNId,
+      /**/hfcNIds, /**/bssId, /**/ssId, /**/geographicalInformation, /**/geodeticInformation,
       /**/geographicalCoordinates, /**/geographicArea, /**/geographicAreas, /**/geographicAreaList, /**/geoInfo,
       /**/locationEstimate, /**/localLocationEstimate, /**/pointList, /**/lat, /**/lon, /**/latitude, /**/longitude,
       /**/altitude, /**/velocityEstimate, /**/ueVelocity, /**/civicAddress, /**/civicAddresses,
-      /**/civicAddressList, /**/civicLocation
+      /**/civicAddressList, /**/civicLocation, /**/gNBValue, /**/bssIds, /**/ssIds, /**/startLac, /**/endLac,
+      /**/startRac, /**/endRac, /**/areaCode, /**/areaCodeB, /**/areaCodeC, /**/mbsrLocationAreas,
+      /**/allowedGeographicArea, /**/evtRptExpectedArea, /**/rangingSlEvtRptExpectedArea, /**/geoAreaList,
+      /**/geoLoc, /**/localCoords, /**/shapes, /**/relativeVelocity, /**/deviceSpeed, /**/cellularNetworkInformation
+    ]
+    protect: encrypt
+    type: LOCATION
+  - description: Names that mean a position only in a UE's context
+    field: body
+    pointer: [
+      /ueContext/**/area, /ueContext/**/point, /registrationCtxtContainer/**/area,
+      /registrationCtxtContainer/**/point
     ]
     protect: encrypt
     type: LOCATION
@@ -173,7 +215,8 @@ rules:
     regex: '"tac"\s*:\s*"([^"]+)|CellId"\s*:\s*"([^"]+)'
     protect: encrypt
     type: LOCATION
-  - field: ["query:tac", "query:tacs", "query:cell-id", "query:nr-cell-id", "query:eutra-cell-id"]
+  - description: Parameters that name a cell or a tracking area
+    field: ["query:tac", "query:tacs", "query:cell-id", "query:nr-cell-id", "query:eutra-cell-id"]
     protect: encrypt
     type: LOCATION
 
@@ -196,14 +239,16 @@ rules:
     type: OTHER
 
   # Tokens
-  - field: [
+  - description: Credentials in headers and parameters
+    field: [
       "header:authorization", "header:proxy-authorization", "header:cookie", "header:set-cookie",
       "header:3gpp-sbi-access-token", "header:3gpp-sbi-client-credentials",
       "header:3gpp-sbi-source-nf-client-credentials", "query:access_token"
     ]
     protect: encrypt
     type: AUTHORIZATION_TOKEN
-  - field: *json
+  - description: Tokens and grants in JSON
+    field: *json
     pointer: [
       /**/access_token, /**/accessToken, /**/refresh_token, /**/id_token, /**/client_assertion, /**/grant,
       /**/grants
