@@ -17,6 +17,7 @@ public_includes = include_directories('include')
 
 subdir('policy')
 subdir('proxy')
+subdir('deploy/package')
 if get_option('tests').allowed()
   subdir('tests')
 endif

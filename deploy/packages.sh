@@ -2,7 +2,7 @@
 # Installs the missing packages of each group on Debian and Ubuntu. Elsewhere it lists them.
 set -euo pipefail
 
-usage="usage: deploy/packages.sh GROUP...   (groups: build demo test cluster lint fuzz bench image)"
+usage="usage: deploy/packages.sh GROUP...   (groups: build demo test cluster lint fuzz bench manifests units deb image)"
 
 packages_of() {
     case $1 in
@@ -15,7 +15,11 @@ packages_of() {
     lint) echo clang-format clang-tidy flake8 shellcheck git ;;
     fuzz) echo clang libclang-rt-dev ;;
     bench) echo nghttp2-client nghttp2-proxy nghttp2-server haproxy ;;
-    image) echo buildah ;;
+    # Other packages bring a kubectl too, and would clash with this one.
+    manifests) command -v kubectl >/dev/null || echo kubernetes-client ;;
+    units) echo groff-base systemd ;;
+    deb) echo dpkg-dev ;;
+    image) echo buildah mmdebstrap runc umoci ;;
     *) return 1 ;;
     esac
 }

@@ -17,7 +17,8 @@ END
 }
 
 build=build
-options=(-Dtests=enabled)
+# The scenarios pack this build as a .deb, which takes that prefix.
+options=(-Dtests=enabled --prefix=/usr)
 werror=false
 unit=true
 targets=()

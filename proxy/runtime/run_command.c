@@ -5,6 +5,7 @@
 
 #include "cli/cli.h"
 #include "runtime/service.h"
+#include "runtime/supervisor.h"
 
 static const int handled_signals[] = {SIGHUP, SIGTERM, SIGINT};
 
@@ -52,6 +53,7 @@ static bool serve(service *service, fault *fault)
     }
     if (listening) {
         mask_signals(SIG_UNBLOCK);
+        supervisor_notify("READY=1");
         loop_run(service->control);
         mask_signals(SIG_BLOCK);
     }
