@@ -7,7 +7,7 @@ usage() {
     cat <<'END'
 usage: deploy/image.sh [OPTION...]
 
-  --engine NAME   docker, podman or runc (default: the first that works). runc builds with Buildah, and needs root
+  --engine NAME   docker, podman or runc (default: the first that answers). runc builds with Buildah, and needs root
   --base IMAGE    the base image (default: the Containerfile's; for runc, one made from this machine's apt sources)
   --tag NAME      the image's name (default: sepp)
   --no-build      try the image that is there
@@ -40,7 +40,7 @@ choose_engine() {
     echo runc
 }
 
-# Both files define image_build, image_open (which sets health_check), container_run, _exec, _signal and clean_up.
+# Both files define image_build, image_open (which writes health.json), container_run, _exec, _signal and clean_up.
 case ${engine:=$(choose_engine)} in
 docker | podman) . deploy/image/engine.sh ;;
 runc) . deploy/image/runc.sh ;;
@@ -51,7 +51,16 @@ esac
 deploy/packages.sh demo
 work=$(mktemp -d)
 prefix=sepp-trial-$$
-trap 'stop_all; clean_up; rm -rf "$work"' EXIT
+
+finish() {
+    if [ $? -ne 0 ] && [ "$engine" != runc ]; then
+        echo "If $engine can't reach a registry or start containers here, try --engine runc." >&2
+    fi
+    stop_all
+    clean_up
+    rm -rf "$work"
+}
+trap finish EXIT
 trap 'exit 130' INT TERM
 
 if $build; then

@@ -9,7 +9,7 @@ image_build() {
 }
 
 image_open() {
-    health_check=$("$engine" image inspect "$tag" | jq -c '.[0] | (.Config.Healthcheck // .Healthcheck).Test')
+    "$engine" image inspect "$tag" | jq '.[0] | (.Config.Healthcheck // .Healthcheck).Test' >"$work/health.json"
 }
 
 # NAME [ARGUMENT...]: the volume NAME is its state, and the lab's volume is the others' configuration.

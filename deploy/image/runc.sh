@@ -29,7 +29,7 @@ image_build() {
 }
 
 image_open() {
-    health_check=$(buildah inspect --type image "$tag" | jq -c .Docker.config.Healthcheck.Test)
+    buildah inspect --type image "$tag" | jq .Docker.config.Healthcheck.Test >"$work/health.json"
     buildah push --quiet --format oci "$tag" "oci:$work/image:trial"
     umoci unpack --image "$work/image:trial" "$work/bundle"
 }

@@ -45,7 +45,7 @@ eventually() {
 # Runs the image's own health check, since not every engine has a timer for it.
 is_healthy() {
     local command
-    mapfile -t command < <(jq -r '.[1:][]' <<<"$health_check")
+    mapfile -t command < <(jq -r '.[1:][]' "$work/health.json")
     [ ${#command[@]} -gt 0 ] && container_exec "$1" "${command[@]}"
 }
 
