@@ -27,7 +27,7 @@ bool change_add_service(grant_change *change, slice name, fault *fault)
                 "a change has up to %d services, each `*` or a name such as nudm-sdm", GRANT_MOST_SERVICES);
 }
 
-static bool check_form(const grant_change *change, fault *fault)
+bool change_check_form(const grant_change *change, fault *fault)
 {
     const grant_parties *parties = &change->parties;
     plmn id;
@@ -45,7 +45,7 @@ static bool check_form(const grant_change *change, fault *fault)
 
 bool change_sign(const grant_change *change, const jws_key *key, arena *arena, slice *out, fault *fault)
 {
-    if (!check_form(change, fault))
+    if (!change_check_form(change, fault))
         return false;
     buffer text = buffer_in(arena);
     buffer_format(
@@ -91,7 +91,7 @@ static bool read_change(const json_document *json, arena *arena, grant_change *o
         if (!change_add_service(out, json_read_string(json, service, arena, &name) ? name : SLICE(""), fault))
             return false;
     }
-    return check_form(out, fault);
+    return change_check_form(out, fault);
 }
 
 static bool is_from_consumer(const jws *signed_object, slice root_key, grant_parties parties, arena *arena,

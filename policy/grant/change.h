@@ -31,6 +31,7 @@ typedef struct {
 } grant_change;
 
 MUST_USE bool change_add_service(grant_change *change, slice name, fault *fault);
+MUST_USE bool change_check_form(const grant_change *change, fault *fault);
 MUST_USE bool change_sign(const grant_change *change, const jws_key *key, arena *arena, slice *out,
                           fault *fault);
 

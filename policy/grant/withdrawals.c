@@ -42,7 +42,7 @@ static bool read_list(withdrawals *list, slice text, const jws_key_list *issuers
 {
     access_token signed_list;
     if (!token_read(slice_trim(text), list->arena, &signed_list, fault) ||
-        !jws_verify(&signed_list.signed_object, issuers, list->arena, fault))
+        (issuers && !jws_verify(&signed_list.signed_object, issuers, list->arena, fault)))
         return false;
     list->json = signed_list.claims;
     const json_document *json = &list->json;

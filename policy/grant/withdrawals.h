@@ -5,8 +5,8 @@
 
 typedef struct withdrawals withdrawals;
 
-/* Verifies and reads a list, which is the whole or `producer`'s part. REASON_REPLAY if it is older than
- * `present`, which may be NULL. */
+/* Verifies and reads a list, which is the whole or `producer`'s part. `issuers` is NULL for one that has been
+ * verified before. REASON_REPLAY if it is older than `present`, which may be NULL. */
 MUST_USE withdrawals *withdrawals_read(slice text, const jws_key_list *issuers, slice producer,
                                        const withdrawals *present, fault *fault);
 /* Each of these three takes NULL, which is an empty list with the serial 0. */

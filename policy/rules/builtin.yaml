@@ -243,7 +243,7 @@ rules:
     field: [
       "header:authorization", "header:proxy-authorization", "header:cookie", "header:set-cookie",
       "header:3gpp-sbi-access-token", "header:3gpp-sbi-client-credentials",
-      "header:3gpp-sbi-source-nf-client-credentials", "query:access_token"
+      "header:3gpp-sbi-source-nf-client-credentials", "query:access_token", "header:sepp-grant-proof"
     ]
     protect: encrypt
     type: AUTHORIZATION_TOKEN
@@ -251,7 +251,7 @@ rules:
     field: *json
     pointer: [
       /**/access_token, /**/accessToken, /**/refresh_token, /**/id_token, /**/client_assertion, /**/grant,
-      /**/grants
+      /**/grants, /**/changeKey
     ]
     protect: encrypt
     type: AUTHORIZATION_TOKEN

@@ -124,6 +124,10 @@ operations:
     token: false
     sender_in:
       ["form:requesterPlmn", "form:requesterPlmnList", "body:/requesterPlmn", "body:/requesterPlmnList"]
+  - name: grant change            # ours, not 3GPP's; the registry verifies its signature
+    method: POST
+    path: /nregistry-grants/v1/changes
+    token: false
   - name: slice selection
     method: GET
     path: /nnssf-nsselection/v*/network-slice-information

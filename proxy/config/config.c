@@ -1,7 +1,7 @@
 #include "cli/file.h"
 #include "config/loader.h"
 
-static bool read_sections(loader *loader)
+static bool read_sections(loader *loader, void *data UNUSED)
 {
 #define SECTION(key) #key,
     static const char *const keys[] = {
@@ -32,10 +32,10 @@ static bool load(loader *loader, const char *path)
         return false;
     document_node *root = document_parse(bytes, path, loader->scratch, loader->fault);
     loader->root = root;
-    return root && loader_expand_environment(loader, root) && read_sections(loader);
+    return root && loader_expand_environment(loader, root);
 }
 
-config *config_load(const char *path, fault *fault)
+config *config_load_with(const char *path, bool (*read)(loader *loader, void *data), void *data, fault *fault)
 {
     arena *memory = arena_create(ARENA_UNLIMITED, NULL);
     loader loader = {
@@ -45,12 +45,18 @@ config *config_load(const char *path, fault *fault)
     };
     if (loader.config)
         *loader.config = (config){.references = 1, .arena = memory};
-    bool loaded = loader.config && loader.scratch ? load(&loader, path) : FAIL_MEMORY(fault);
+    bool loaded =
+        loader.config && loader.scratch ? load(&loader, path) && read(&loader, data) : FAIL_MEMORY(fault);
     arena_destroy(loader.scratch);
     if (loaded)
         return loader.config;
     arena_destroy(memory);
     return NULL;
+}
+
+config *config_load(const char *path, fault *fault)
+{
+    return config_load_with(path, read_sections, NULL, fault);
 }
 
 config *config_retain(config *config)

@@ -30,6 +30,10 @@ typedef struct loader {
 #include "config/sections.def"
 #undef SECTION
 
+/* Reads a file whose sections are not a SEPP's: `read` judges `root`, with the readers above or its own. */
+MUST_USE config *config_load_with(const char *path, bool (*read)(loader *loader, void *data), void *data,
+                                  fault *fault);
+
 /* Replaces `${NAME}` and `${NAME:-default}` throughout. A value that comes out empty counts as absent. */
 MUST_USE bool loader_expand_environment(loader *loader, document_node *node);
 
@@ -63,6 +67,12 @@ MUST_USE bool loader_read_period(loader *loader, const document_node *node, uint
 /* One or more distinct `choices`, as their indexes. `out` has room for all of them. */
 MUST_USE bool loader_read_choices(loader *loader, const document_node *node, const char *const *choices,
                                   int *out, size_t *count);
+
+/* Adds the keys in a file, or in each of a list. */
+MUST_USE bool loader_read_keys(loader *loader, const document_node *node, jws_key_list *out);
+/* Both read a file with a secret of 32 bytes or more. */
+MUST_USE bool loader_read_secret(loader *loader, const document_node *node, slice *out);
+MUST_USE bool loader_read_shared_secret(loader *loader, const document_node *node, grant_keys *out);
 
 /* A DNS name, `*.` and a DNS name, or `*`. */
 bool loader_is_host_pattern(slice text);

@@ -37,7 +37,8 @@ static bool add_via(transaction *t, message *message)
 static bool is_for_this_hop(const header *header)
 {
     return slice_equal(header->name, HEADER_TARGET_API_ROOT) ||
-           slice_equal(header->name, HEADER_HANDSHAKE_ID) || slice_equal(header->name, SLICE("host"));
+           slice_equal(header->name, HEADER_HANDSHAKE_ID) || slice_equal(header->name, SLICE("host")) ||
+           slice_equal(header->name, HEADER_ROAMING_CONSUMER);
 }
 
 static void drop_headers(message *message, arena *arena)

@@ -51,7 +51,7 @@ step inbound_unwrap(transaction *t)
 
 step inbound_deliver(transaction *t)
 {
-    if (!screening_route(t))
+    if (!screening_route(t) || !screening_vouch_for_roamer(t))
         return STEP_REFUSE;
     if (t->context->plmns.count == 1 && !headers_add_origin(t, t->context->plmns))
         return STEP_REFUSE;
@@ -71,5 +71,8 @@ step inbound_hear(transaction *t)
     if (!headers_relay_response(t))
         return STEP_REFUSE;
     screening_note_response(t);
-    return topology_hide(t, &t->response) ? STEP_ANSWER : STEP_REFUSE;
+    if (!topology_hide(t, &t->response))
+        return STEP_REFUSE;
+    return !t->grant || grant_answer(t->grant, &t->request, &t->response, t->arena, &t->fault) ? STEP_ANSWER
+                                                                                               : STEP_REFUSE;
 }

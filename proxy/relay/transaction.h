@@ -57,6 +57,7 @@ typedef struct transaction {
     /* Inbound, once screened */
     screened_request *screened;
     const operation *operation; /* NULL if the request is not on the allow-list */
+    grant *grant;               /* set if we hold its session key for the producer */
 
     /* PRINS */
     prins_envelope envelope;

@@ -35,6 +35,7 @@ static snapshot retain(snapshot parts)
         policy_view_retain(parts.policies);
     if (parts.links)
         n32_view_retain(parts.links);
+    withdrawals_retain(parts.withdrawals);
     return parts;
 }
 
@@ -46,6 +47,7 @@ void snapshot_release(snapshot *snapshot)
         policy_view_release(snapshot->policies);
     if (snapshot->config)
         config_release(snapshot->config);
+    withdrawals_release(snapshot->withdrawals);
     *snapshot = (struct snapshot){0};
 }
 
@@ -56,6 +58,7 @@ void hub_publish(hub *hub, snapshot parts)
         .config = parts.config ? parts.config : old.config,
         .policies = parts.policies ? parts.policies : old.policies,
         .links = parts.links ? parts.links : old.links,
+        .withdrawals = parts.withdrawals ? parts.withdrawals : old.withdrawals,
     });
     pthread_mutex_lock(&hub->lock);
     hub->current = next;

@@ -11,6 +11,7 @@ typedef struct snapshot {
     config *config;
     policy_view *policies;
     n32_view *links;
+    withdrawals *withdrawals; /* NULL until a registry has sent a list */
 } snapshot;
 
 typedef struct hub hub;

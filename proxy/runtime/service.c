@@ -28,7 +28,10 @@ static bool open_control(service *service, config *config, fault *fault)
     if (!service->catalog)
         return false;
     shared->n32c = n32c_create(service->control, shared->hub, shared->metrics, fault);
-    return shared->n32c && service_apply(service, config, fault);
+    if (!shared->n32c || !service_apply(service, config, fault))
+        return false;
+    service->follower = follower_open(service->control, shared->hub, fault);
+    return service->follower != NULL;
 }
 
 static bool start_workers(service *service, size_t count, fault *fault)
@@ -199,6 +202,7 @@ void service_close(service *service)
         worker_stop(service->workers[i]);
     if (service->worker_count)
         run_posted_tasks(service->control);
+    follower_close(service->follower);
     if (shared->n32c)
         n32c_destroy(shared->n32c);
     if (service->catalog)

@@ -4,6 +4,7 @@
 #include "admin/admin.h"
 #include "net/listener.h"
 #include "runtime/worker.h"
+#include "screening/follower.h"
 
 typedef enum {
     PHASE_STARTING,
@@ -30,6 +31,7 @@ struct service {
     hub_watcher watcher;
     catalog *catalog;
     admin *admin;
+    follower *follower;
     worker **workers;
     size_t worker_count;
     service_door doors[DOOR_COUNT];

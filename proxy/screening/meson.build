@@ -1,2 +1,2 @@
 program_sources += files(
-  'memory.c', 'resources.c', 'routes.c', 'screening.c', 'signatures.c', 'tokens.c', 'topology.c')
+  'follower.c', 'memory.c', 'resources.c', 'routes.c', 'screening.c', 'signatures.c', 'tokens.c', 'topology.c')

@@ -8,6 +8,9 @@
 MUST_USE bool screening_check_token(transaction *t);
 MUST_USE bool screening_check_resource(transaction *t);
 
+/* Tells the registry, if it is the target, which PLMNs the request's context is with. */
+MUST_USE bool screening_vouch_for_roamer(transaction *t);
+
 /* Remembers or forgets the resource that the producer's `response` has created or ended. */
 void screening_note_response(transaction *t);
 

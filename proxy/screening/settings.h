@@ -1,7 +1,7 @@
 /* The configuration of screening, of topology hiding and of routing by subscriber. */
 #pragma once
 
-#include "jose/jws.h"
+#include "grant/grant.h"
 #include "message/uri.h"
 #include "rewrite/opaque_name.h"
 
@@ -48,13 +48,20 @@ typedef struct {
 typedef struct {
     slice host; /* a pattern for host_matches */
     slice id;
+    grant_keys keys; /* the issuers', and its own */
 } token_producer;
 
 typedef struct {
     jws_key_list keys; /* the issuers'; with none, only the consumer's PLMN is checked */
     const token_producer *producers;
     size_t producer_count;
+    uri registry; /* `host` is empty if there is none */
 } token_settings;
+
+static inline bool tokens_follow_withdrawals(const token_settings *settings)
+{
+    return settings->registry.host.size && settings->keys.count;
+}
 
 /* Sends requests about some subscribers to another NF than the one that the partner named. */
 typedef struct {

@@ -18,22 +18,30 @@ static size_t slot_of(slice token)
 
 static void clear(struct signature_slot *slot)
 {
-    OPENSSL_clear_free(slot->token, slot->size);
+    OPENSSL_clear_free(slot->bytes, slot->size);
     *slot = (struct signature_slot){0};
 }
 
-bool signature_cache_has(const signature_cache *cache, slice token)
+slice signature_cache_find(const signature_cache *cache, const void *producer, slice token)
 {
     const struct signature_slot *slot = &cache->slots[slot_of(token)];
-    return slot->token && slot->size == token.size && CRYPTO_memcmp(slot->token, token.data, token.size) == 0;
+    if (!slot->bytes || slot->producer != producer || slot->token_size != token.size ||
+        CRYPTO_memcmp(slot->bytes, token.data, token.size) != 0)
+        return (slice){0};
+    return slot->size > token.size ? (slice){slot->bytes + token.size, slot->size - token.size} : token;
 }
 
-void signature_cache_add(signature_cache *cache, slice token)
+void signature_cache_add(signature_cache *cache, const void *producer, slice token, slice opened)
 {
     struct signature_slot *slot = &cache->slots[slot_of(token)];
+    size_t size = token.size + (opened.data == token.data ? 0 : opened.size);
     clear(slot);
-    slot->token = token.size <= LARGEST_TOKEN ? OPENSSL_memdup(token.data, token.size) : NULL;
-    slot->size = slot->token ? token.size : 0;
+    char *bytes = token.size <= LARGEST_TOKEN ? OPENSSL_malloc(size) : NULL;
+    if (!bytes)
+        return;
+    memcpy(bytes, token.data, token.size);
+    memcpy(bytes + token.size, opened.data, size - token.size);
+    *slot = (struct signature_slot){bytes, token.size, size, producer};
 }
 
 void signature_cache_clear(signature_cache *cache)

@@ -10,12 +10,16 @@ enum {
 /* All zeroes is an empty cache. */
 typedef struct {
     struct signature_slot {
-        char *token;
-        size_t size;
+        char *bytes; /* the token, and after it what it decrypts to */
+        size_t token_size, size;
+        const void *producer;
     } slots[SIGNATURE_SLOTS];
 } signature_cache;
 
-bool signature_cache_has(const signature_cache *cache, slice token);
-void signature_cache_add(signature_cache *cache, slice token);
+/* The signed form of a token that was good under the keys of `producer`, which may be NULL; else empty. It is
+ * valid until the cache changes. */
+slice signature_cache_find(const signature_cache *cache, const void *producer, slice token);
+/* `opened` is the token itself unless it is encrypted. */
+void signature_cache_add(signature_cache *cache, const void *producer, slice token, slice opened);
 /* Call it whenever the keys change. */
 void signature_cache_clear(signature_cache *cache);

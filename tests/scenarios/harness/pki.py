@@ -17,6 +17,8 @@ def _in_days(days):
 
 
 def _alternative_name(name):
+    if name.startswith("urn:"):
+        return x509.UniformResourceIdentifier(name)
     try:
         return x509.IPAddress(ipaddress.ip_address(name))
     except ValueError:
@@ -68,13 +70,16 @@ class Authority(Identity):
         super().__init__(folder, name, key, certificate, issuer.intermediates if issuer else ())
         self.intermediates = self.chain if issuer else []
 
-    def issue(self, *names, kind="ec", days=365, common_name=None):
+    def issue(self, *names, kind="ec", days=365, common_name=None, nf_type=None):
         """A client and server certificate. `kind` is ec, p384 or rsa; negative `days` make it expired."""
         key = _new_key(kind)
         extensions = [x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH,
                                              ExtendedKeyUsageOID.CLIENT_AUTH])]
         if names:
             extensions.append(x509.SubjectAlternativeName([_alternative_name(name) for name in names]))
+        if nf_type:  # RFC 9310: a sequence of IA5 strings
+            listed = bytes([0x30, len(nf_type) + 2, 0x16, len(nf_type)]) + nf_type.encode()
+            extensions.append(x509.UnrecognizedExtension(x509.ObjectIdentifier("1.3.6.1.5.5.7.1.34"), listed))
         name = common_name or names[0]
         return Identity(self.folder, name, key, _certify(name, key, self, days, extensions),
                         self.intermediates)

@@ -36,6 +36,7 @@ def split_address(text):
 
 class Sepp:
     """`config` is a dict, which is written out at each `start`, `reload` and `check`."""
+    command = "run"
 
     def __init__(self, folder, config):
         self.folder, self.config = folder, config
@@ -67,7 +68,7 @@ class Sepp:
         assert self.process is None, "it is running already"
         self.write_config()
         with self.log_path.open("ab") as log:
-            self.process = subprocess.Popen([*self.launcher, BINARY, "run", "-c", self.config_path],
+            self.process = subprocess.Popen([*self.launcher, BINARY, self.command, "-c", self.config_path],
                                             stdout=log,
                                             stderr=log, stdin=subprocess.DEVNULL, env=environment(self.env))
         if wait:

@@ -56,10 +56,10 @@ class World:
     def load(self, send, **options):
         return _kept(self._loads, Load(send, **options))
 
-    def sepp(self, name, config):
+    def sepp(self, name, config, kind=Sepp):
         """A Sepp, not yet started, whose `dns` is our name server."""
         config.setdefault("dns", ["%s:%d" % self.dns.address])
-        return _kept(self._sepps, Sepp(self.folder / name, config))
+        return _kept(self._sepps, kind(self.folder / name, config))
 
     def close(self):
         """Fails if a SEPP crashed, leaked or would not stop, or if a server's handler raised."""
