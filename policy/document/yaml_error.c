@@ -6,16 +6,43 @@ document_node document_at_mark(const char *source, yaml_mark_t mark)
         .source = source, .line = (unsigned)mark.line + 1, .column = (unsigned)mark.column + 1};
 }
 
+static bool is_slash_comment(slice line)
+{
+    return slice_starts_with(slice_trim(line), SLICE("//"));
+}
+
+static bool has_hard_space(slice line)
+{
+    return slice_starts_with(slice_trim(line), SLICE("\xc2\xa0")) ||
+           slice_find(line, SLICE(":\xc2\xa0")) != SLICE_NOT_FOUND;
+}
+
+/* Some mistakes read as the start of a long value, so the parser stops only on a later line. */
+static bool has_line(slice text, unsigned last, bool (*is_suspect)(slice line))
+{
+    for (unsigned i = 0; i < last; i++)
+        if (is_suspect(slice_cut(&text, '\n')))
+            return true;
+    return false;
+}
+
 static const char *hint_for(const yaml_parser_t *parser, slice text, unsigned line_number)
 {
     const char *context = parser->context ? parser->context : "";
     slice line = {0};
+    slice rest = text;
     for (unsigned i = 0; i < line_number; i++)
-        line = slice_cut(&text, '\n');
+        line = slice_cut(&rest, '\n');
     while (slice_skip(&line, SLICE(" ")))
         continue;
     if (slice_starts_with(line, SLICE("\t")))
         return "; YAML is indented with spaces, not tabs";
+    if (slice_starts_with(line, SLICE("```")))
+        return "; remove the ``` lines that came with the pasted text";
+    if (has_line(text, line_number, is_slash_comment))
+        return "; a comment starts with #, not //";
+    if (has_line(text, line_number, has_hard_space))
+        return "; a no-break space (U+00A0) on or before this line must be a plain one";
     if (strstr(context, "alias") || strstr(context, "anchor"))
         return "; put text that starts with * or & in quotes";
     if (strstr(parser->problem, "escape"))
