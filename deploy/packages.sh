@@ -2,7 +2,7 @@
 # Installs the missing packages of each group on Debian and Ubuntu. Elsewhere it lists them.
 set -euo pipefail
 
-usage="usage: deploy/packages.sh GROUP...   (groups: build demo test cluster lint fuzz bench manifests units deb image)"
+usage="usage: deploy/packages.sh GROUP...   (groups: build demo test capture cluster lint fuzz bench manifests units deb image)"
 
 packages_of() {
     case $1 in
@@ -11,6 +11,7 @@ packages_of() {
     demo) echo curl jq ;;
     test) echo libcmocka-dev curl jq openssl python3 python3-pytest python3-pytest-xdist python3-h2 \
         python3-cryptography python3-openssl python3-jwcrypto python3-jsonschema python3-yaml ;;
+    capture) echo tshark ;;
     cluster) echo postgresql ;;
     lint) echo clang-format clang-tidy flake8 shellcheck git ;;
     fuzz) echo clang libclang-rt-dev ;;

@@ -201,11 +201,11 @@ finding_list signs_find(audit *audit, const audit_value *value, bool with_known,
     if (value->class && text.size >= shortest)
         add_range(&found, text, whole, value->class, "name");
     find_in_text(audit, text, &found);
-    if (with_known)
-        known_find(audit, text, &found);
     const char *class = found.count ? NULL : class_of_random_text(audit, value);
     if (class)
         add_range(&found, text, whole, class, "shape");
+    if (with_known)
+        known_find(audit, text, &found);
     find_encoded(audit, text, false, with_known, &found);
     find_encoded(audit, text, true, with_known, &found);
     return found;

@@ -149,6 +149,14 @@ static bool read_request(const reader *in, const json_node *object, message *out
     return true;
 }
 
+bool sample_read_status(const json_document *document, const json_node *node, uint64_t *out)
+{
+    slice text = node->type == JSON_STRING ? json_raw_string(document, node) : json_spelling(document, node);
+    if (slice_ends_with(text, SLICE(".0")))
+        text.size -= 2;
+    return slice_to_number(text, UINT32_MAX, out);
+}
+
 static bool read_response(const reader *in, const json_node *object, message *out)
 {
     const json_node *inner = sample_member(in->document, object, "response");
@@ -159,7 +167,7 @@ static bool read_response(const reader *in, const json_node *object, message *ou
         return false;
     const json_node *status = sample_member(in->document, inner ? inner : object, "status");
     uint64_t number = 200;
-    if (status && (!json_read_number(in->document, status, &number) || number < 100 || number > 599))
+    if (status && (!sample_read_status(in->document, status, &number) || number < 100 || number > 599))
         return FAIL(in->fault, REASON_INCORRECT_FIELD, "`status` is a number from 100 to 599");
     if (inner || status || out->header_count || out->body.size)
         out->status = (unsigned)number;

@@ -25,6 +25,9 @@ MUST_USE bool sample_read(const json_document *document, const json_node *object
 MUST_USE bool sample_read_headers(const json_document *document, const json_node *headers, arena *arena,
                                   message *out, fault *fault);
 
+/* Converters write a status as 200, "200" or 200.0. */
+MUST_USE bool sample_read_status(const json_document *document, const json_node *node, uint64_t *out);
+
 /* The member `name`, or NULL if it is absent or null. */
 const json_node *sample_member(const json_document *document, const json_node *object, const char *name);
 /* Reads such a member as a string, and leaves `out` alone if there is none. */

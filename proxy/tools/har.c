@@ -93,7 +93,7 @@ static bool read_entry(const reader *in, const json_node *request, const json_no
     /* A request that got no answer has the status 0, or -1. */
     uint64_t status = 0;
     const json_node *written = sample_member(in->document, response, "status");
-    if (written && json_read_number(in->document, written, &status) && status > 599)
+    if (written && sample_read_status(in->document, written, &status) && status > 599)
         return FAIL(in->fault, REASON_INCORRECT_FIELD, "`status` is a number up to 599");
     if (!read_message(in, response, "content", &out->response))
         return false;

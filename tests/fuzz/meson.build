@@ -1,5 +1,5 @@
 # run.sh builds and runs these.
-foreach name : ['envelope', 'unprotect', 'round_trip', 'text', 'document', 'credentials', 'request', 'control']
+foreach name : ['envelope', 'unprotect', 'round_trip', 'text', 'document', 'credentials', 'request', 'control', 'tools']
   executable('fuzz_' + name, 'fuzz_' + name + '.c',
     include_directories: '../unit/prins',
     dependencies: program_dependency,
