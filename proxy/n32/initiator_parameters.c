@@ -40,7 +40,7 @@ static bool read_answer(const n32_partner *partner, const n32_answer *answer, n3
 static void note_option_failure(const n32_partner *partner, const fault *fault, const n32_answer *answer)
 {
     LOG(partner->failures ? LOG_DEBUG : LOG_WARNING, "optional n32 exchange failed", N32_LOG_PARTNER(partner),
-        LOG_STRING("cause", fault->detail), LOG_SLICE("peer_detail", answer->detail));
+        LOG_STRING("cause", fault->detail), LOG_MASKED("peer_detail", answer->detail));
 }
 
 /* Every attempt has a new connection and a new id, so these keys have never been derived before. A peer that

@@ -201,7 +201,7 @@ void n32_partner_note_failure(n32_partner *partner, const char *cause, slice rem
 {
     log_level level = strcmp(partner->failure, cause) == 0 ? LOG_DEBUG : LOG_WARNING;
     LOG(level, "n32 peer unavailable", N32_LOG_PARTNER(partner), LOG_STRING("cause", cause),
-        LOG_SLICE("peer_detail", remark));
+        LOG_MASKED("peer_detail", remark));
     slice_store(slice_of(cause), partner->failure, sizeof(partner->failure));
 }
 

@@ -128,7 +128,7 @@ void n32_policy_note_mismatch(const n32_partner *partner, const char *cause, sli
     n32_partner_count(partner, EVENT_EXCHANGE_MISMATCH);
     if (log_throttle_allows(&throttle))
         LOG(LOG_WARNING, "protection policy mismatch", N32_LOG_PARTNER(partner), LOG_STRING("cause", cause),
-            LOG_SLICE("peer_detail", remark));
+            LOG_MASKED("peer_detail", remark));
 }
 
 bool n32_policy_take(n32_partner *partner, slice json, arena *arena, n32_context *draft, fault *fault)

@@ -70,6 +70,11 @@ peer_metrics *metrics_for_peer(metrics *metrics, const char *name)
     return peer;
 }
 
+const char *metrics_peer_name(const peer_metrics *peer)
+{
+    return peer->name;
+}
+
 void metrics_count_event(peer_metrics *peer, peer_event event)
 {
     add(&peer->events[event], 1);
@@ -111,4 +116,5 @@ void metrics_count_request(peer_metrics *peer, direction direction, api_label ap
 void metrics_count_reload(metrics *metrics, bool succeeded)
 {
     add(&metrics->reloads[succeeded], 1);
+    metrics->last_reload_failed = !succeeded;
 }

@@ -39,4 +39,5 @@ struct metrics {
     peer_metrics *last;
     const arena_budget *budget;
     counter reloads[2]; /* failed, succeeded */
+    atomic_bool last_reload_failed;
 };

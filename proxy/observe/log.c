@@ -7,6 +7,7 @@
 
 enum {
     LONGEST_VALUE = 2048,
+    SHORTEST_IDENTIFIER = 10,
     LINES_PER_SECOND = 20
 };
 
@@ -23,6 +24,11 @@ void log_configure(log_level threshold, log_format format)
 bool log_is_enabled(log_level level)
 {
     return level >= atomic_load_explicit(&current_threshold, memory_order_relaxed);
+}
+
+bool log_is_json(void)
+{
+    return current_format == LOG_JSON;
 }
 
 static void append_time(buffer *line)
@@ -43,9 +49,25 @@ static bool needs_quotes(slice text)
     return false;
 }
 
+static slice without_long_numbers(slice text, arena *arena)
+{
+    buffer kept = buffer_in(arena);
+    while (text.size) {
+        size_t digits = 0;
+        while (digits < text.size && ascii_is_digit(text.data[digits]))
+            digits++;
+        size_t taken = digits ? digits : 1;
+        buffer_append(&kept, digits < SHORTEST_IDENTIFIER ? slice_range(text, 0, taken) : SLICE("*"));
+        text = slice_from(text, taken);
+    }
+    return buffer_slice(&kept);
+}
+
 static void append_field(buffer *line, const log_field *field, log_format format)
 {
     slice text = slice_range(field->text, 0, LONGEST_VALUE);
+    if (field->is_masked)
+        text = without_long_numbers(text, line->arena);
     if (!field->is_number && text.size == 0)
         return;
     buffer_format(line, format == LOG_JSON ? ",\"%s\":" : " %s=", field->name);

@@ -20,10 +20,14 @@ typedef struct {
     slice text;
     uint64_t number;
     bool is_number;
+    bool is_masked;
 } log_field;
 
 #define LOG_STRING(name, value) ((log_field){name, slice_of(value)})
 #define LOG_SLICE(name, value) ((log_field){name, value})
+/* For prose that may quote an outsider: a star takes the place of each number as long as an IMSI or MSISDN.
+ */
+#define LOG_MASKED(name, value) ((log_field){name, value, .is_masked = true})
 #define LOG_NUMBER(name, value) ((log_field){name, .number = (value), .is_number = true})
 
 /* LOG(LOG_WARNING, "handshake failed", LOG_STRING("peer", name), LOG_STRING("cause", fault.detail));
@@ -34,6 +38,8 @@ typedef struct {
 
 void log_configure(log_level threshold, log_format format);
 bool log_is_enabled(log_level level);
+bool log_is_json(void);
+/* Writes whatever the threshold. `fields` end with one that has no name. */
 void log_write(log_level level, const char *event, const log_field *fields);
 
 /* For events that outsiders can cause at will: true at most 20 times a second. Keep one, static, per event.

@@ -36,6 +36,9 @@ void metrics_destroy(metrics *metrics);
  * lock. For NULL, and when memory runs out, they are those of no peer. */
 peer_metrics *metrics_for_peer(metrics *metrics, const char *name);
 
+/* Empty for no peer. */
+const char *metrics_peer_name(const peer_metrics *peer);
+
 void metrics_count_event(peer_metrics *peer, peer_event event);
 
 void metrics_count_finding(peer_metrics *peer, screening_check check, bool refused);

@@ -180,6 +180,9 @@ static void append_process(metrics *metrics, buffer *out)
                       metrics->reloads[true]);
     exposition_sample(out, "sepp_reloads_total", LABELS({"outcome", SLICE("failure")}),
                       metrics->reloads[false]);
+    exposition_family(out, "sepp_last_reload_successful", "gauge",
+                      "0 from a failed reload until one succeeds.");
+    exposition_sample(out, "sepp_last_reload_successful", NULL, !metrics->last_reload_failed);
     exposition_family(out, "sepp_buffered_bytes", "gauge", "Memory held by requests under way.");
     exposition_sample(out, "sepp_buffered_bytes", NULL, metrics->budget->used);
     exposition_family(out, "sepp_buffered_limit_bytes", "gauge", "The budget for that memory.");

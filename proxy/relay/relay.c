@@ -1,4 +1,5 @@
 #include "relay/caller.h"
+#include "relay/journal.h"
 #include "relay/sealing.h"
 
 static http_server_settings server_settings(const relay *relay, const config *config, door door)
@@ -86,22 +87,20 @@ static void serve_partner(http_exchange *exchange, void *data)
         transaction_start(((relay_entrance *)data)->relay, exchange, DIRECTION_INBOUND);
 }
 
-static void count_refusal(const http_exchange *exchange, const fault *fault, void *data)
+static void record_refusal(const http_exchange *exchange, const fault *fault, void *data)
 {
     relay_entrance *entrance = data;
     bool from_nf = entrance->door == DOOR_SBI;
     partner *known = from_nf ? NULL : caller_partner(exchange->connection);
-    metrics_count_request((known ? known : &entrance->relay->nobody)->metrics,
-                          from_nf ? DIRECTION_OUTBOUND : DIRECTION_INBOUND,
-                          api_label_of(exchange->request.path), reason_describe(fault->reason)->status,
-                          fault->reason, clock_now() - exchange->received_at);
+    journal_record_refusal(entrance->relay, known ? known : &entrance->relay->nobody,
+                           from_nf ? DIRECTION_OUTBOUND : DIRECTION_INBOUND, exchange, fault);
 }
 
 static bool open_entrance(relay *relay, door door, fault *fault)
 {
     relay_entrance *entrance = &relay->entrances[door];
     http_service service = {
-        .handle = serve_nf, .admit = admit_nf, .refused = count_refusal, .data = entrance};
+        .handle = serve_nf, .admit = admit_nf, .refused = record_refusal, .data = entrance};
     if (door != DOOR_SBI) {
         service.handle = serve_partner;
         service.admit = caller_admit;

@@ -70,8 +70,12 @@ static int run(const cli_arguments *arguments)
     fault problem;
     bool done = service_open(&sepp, cli_value(arguments, "config"), &problem) && serve(&sepp, &problem);
     service_close(&sepp);
-    if (!done)
+    if (!done && !log_is_json())
         return cli_fail(&problem);
+    if (!done) {
+        LOG(LOG_ERROR, "cannot start", LOG_STRING("cause", problem.detail));
+        return EXIT_FAILED;
+    }
     LOG(LOG_INFO, "stopped");
     return EXIT_OK;
 }

@@ -1,6 +1,7 @@
 """Metrics and the transaction log."""
 import json
 
+from admin_support import lone_sepp
 from harness import NSSAI, SUPI, problem, wait_until
 
 
@@ -61,3 +62,47 @@ def test_the_log_masks_identifiers_and_keeps_text_as_text(make_lab, security):
         assert [line["path"] for line in transactions(network.sepp, 2)] == [
             "/nudm-sdm/v2/*/nssai", "/people/*/*/amf-3gpp-access"]
         assert not any(secret in network.sepp.log for secret in [SUPI[5:], "alice", "secret-token"])
+
+
+def test_the_log_names_an_error_of_the_carrier_and_of_an_scp(make_lab):
+    lab = make_lab(config={"log": {"format": "json", "transactions": True}})
+    lab.producer.answer(504, headers={"server": "SCP-scp.example.org"}, json={"cause": "TARGET_NF_NOT_REACHABLE"})
+    lab.visited.get(NSSAI)
+    lab.producer.answer(404, json={"cause": f"NO_{SUPI[5:]}"})
+    lab.visited.get(NSSAI)
+    lab.carrier.on_response = lambda _: problem(429, "NF_CONGESTION_RISK")
+    lab.visited.get(NSSAI)
+    assert [(line["error_from"], line.get("cause")) for line in transactions(lab.visited.sepp, 3)] == [
+        ("scp", "TARGET_NF_NOT_REACHABLE"), ("producer", None), ("n32f_path", "NF_CONGESTION_RISK")]
+
+
+def test_transactions_are_logged_at_any_level_even_if_refused_unread(make_lab):
+    lab = make_lab(config={"log": {"format": "json", "level": "error", "transactions": True},
+                           "limits": {"body": 4096}})
+    assert lab.visited.post("/nausf-auth/v1/ue-authentications", body=b"x" * 5000).status == 413
+    [line] = transactions(lab.visited.sepp, 1)
+    assert (line["api"], line["error_from"], line["reason"]) == ("nausf-auth", "this_sepp", "too_large")
+
+
+def test_an_identifier_in_a_refusal_s_detail_is_masked(lab):
+    lab.producer.close()
+    assert lab.visited.get(NSSAI, target=lab.home.api_root(SUPI)).status == 504
+    assert "imsi-*." in lab.home.sepp.wait_for_log("request refused")
+    assert SUPI[5:] not in lab.home.sepp.log + lab.visited.sepp.log
+
+
+def test_a_failure_to_start_is_logged_as_json(world):
+    sepp = lone_sepp(world, {"log": {"format": "json"}, "sbi": {"listen": f"127.0.0.1:{world.server().port}"}})
+    sepp.start(wait=False).wait(1)
+    last = [json.loads(line) for line in sepp.log.splitlines()][-1]
+    assert last["level"] == "error" and "sbi.listen" in last["cause"]
+
+
+def test_a_failed_reload_shows_until_one_succeeds(world):
+    sepp = lone_sepp(world).start()
+    seen = [sepp.metric("sepp_last_reload_successful")]
+    for level in "loud", "info":
+        sepp.config["log"] = {"level": level}
+        sepp.reload()
+        seen.append(sepp.metric("sepp_last_reload_successful"))
+    assert seen == [1, 0, 1]
