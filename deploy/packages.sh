@@ -2,7 +2,7 @@
 # Installs the missing packages of each group on Debian and Ubuntu. Elsewhere it lists them.
 set -euo pipefail
 
-usage="usage: deploy/packages.sh GROUP...   (groups: build demo test capture cluster lint fuzz bench manifests units deb image)"
+usage="usage: deploy/packages.sh GROUP...   (groups: build demo test capture cluster browser monitoring node lint fuzz bench manifests units deb image)"
 
 packages_of() {
     case $1 in
@@ -13,6 +13,9 @@ packages_of() {
         python3-cryptography python3-openssl python3-jwcrypto python3-jsonschema python3-yaml ;;
     capture) echo tshark ;;
     cluster) echo postgresql ;;
+    browser) echo chromium chromium-driver python3-selenium fonts-dejavu-core ;;
+    monitoring) echo prometheus ;; # for promtool
+    node) command -v npm >/dev/null || echo nodejs npm ;; # Debian's npm conflicts with a Node.js from elsewhere
     lint) echo clang-format clang-tidy flake8 shellcheck git ;;
     fuzz) echo clang libclang-rt-dev ;;
     bench) echo nghttp2-client nghttp2-proxy nghttp2-server haproxy ;;

@@ -28,6 +28,7 @@ typedef struct admin_call {
     const char *parameters[CALL_PARAMETERS]; /* the path's variable segments, decoded */
     slice body;
     const char *author, *address;
+    bool may_write;
     buffer out;    /* the reply's body */
     bool deferred; /* the handler will reply later, and then calls call_destroy */
 } admin_call;

@@ -59,6 +59,41 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Schema"}
         default: {$ref: "#/components/responses/Problem"}
+  /:
+    get:
+      operationId: getConsole
+      summary: The console, for a browser
+      security: []
+      responses:
+        "200": {description: Its page, content: {text/html: {schema: {type: string}}}}
+  /console/{file}:
+    get:
+      operationId: getConsoleFile
+      summary: A file that the console's page loads. Their names may change with any version
+      security: []
+      parameters:
+        - {name: file, in: path, required: true, schema: {type: string}}
+      responses:
+        "200": {description: "A script, style sheet or image"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/whoami:
+    get:
+      operationId: whoAmI
+      summary: What the token may do, and which SEPP this is
+      responses:
+        "200":
+          description: The caller and the SEPP
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [role, author, fqdn, version]
+                properties:
+                  role: {enum: [admin, reader]}
+                  author: {type: string, description: The name that revisions would record}
+                  fqdn: {type: string}
+                  version: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/reload:
     post:
       operationId: reload

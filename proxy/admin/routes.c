@@ -19,6 +19,10 @@ static const route routes[] = {
     {"/metrics", EVHTTP_REQ_GET, ROLE_NONE, route_metrics},
     {"/v1/reload", EVHTTP_REQ_POST, ROLE_ADMIN, route_reload},
     {"/v1/store", EVHTTP_REQ_GET, ROLE_READER, route_store},
+    {"/v1/whoami", EVHTTP_REQ_GET, ROLE_READER, route_whoami},
+
+    {"/", EVHTTP_REQ_GET, ROLE_NONE, route_console},
+    {"/console/{file}", EVHTTP_REQ_GET, ROLE_NONE, route_console},
 
     {"/openapi.yaml", EVHTTP_REQ_GET, ROLE_NONE, route_openapi},
     {"/v1/openapi.yaml", EVHTTP_REQ_GET, ROLE_READER, route_openapi},
@@ -110,6 +114,7 @@ static bool follow(const route *route, admin_call *call, admin_role role, const 
     if (role < route->role)
         return FAIL(fault, REASON_FORBIDDEN, "this needs the admin token, not the read-only one");
     call->kind = route->kind;
+    call->may_write = role == ROLE_ADMIN;
     return take_parameters(call, parameters, fault) && route->handle(call, fault);
 }
 

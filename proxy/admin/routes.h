@@ -15,7 +15,7 @@ route_handler route_list_policies, route_get_policy, route_get_policy_text;
 route_handler route_get_operations, route_get_operations_text;
 route_handler route_list_peers, route_get_peer, route_renew_peer, route_end_peer;
 route_handler route_explain;
-route_handler route_openapi, route_policy_schema;
+route_handler route_openapi, route_policy_schema, route_console, route_whoami;
 
 /* These serve documents of any kind. */
 route_handler route_put_document, route_delete_document;

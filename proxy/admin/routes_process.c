@@ -1,5 +1,6 @@
 /* The process as a whole: health, metrics, reloads and the state of the store. */
 #include "admin/routes.h"
+#include "observe/exposition.h"
 
 static bool reply_status(admin_call *call, const char *status)
 {
@@ -24,6 +25,10 @@ bool route_readiness(admin_call *call, fault *fault)
 bool route_metrics(admin_call *call, UNUSED fault *fault)
 {
     metrics_append(call->subjects->metrics, call_state(call), &call->out);
+    exposition_family(&call->out, "sepp_store_available", "gauge",
+                      "1 while the store of policies can be reached.");
+    exposition_sample(&call->out, "sepp_store_available", NULL,
+                      !store_describe(catalog_store(call->subjects->catalog)).failure);
     return call_reply(call, HTTP_OK, "text/plain; version=0.0.4; charset=utf-8");
 }
 
@@ -44,6 +49,17 @@ bool route_reload(admin_call *call, fault *fault)
     call_put_text(call, "status", "reloaded");
     call_put_number(call, "peers", call_state(call)->config->peer_count);
     call_put_number(call, "policies", policy_count);
+    call_close(call, '}');
+    return call_reply_json(call, HTTP_OK);
+}
+
+bool route_whoami(admin_call *call, UNUSED fault *fault)
+{
+    call_open(call, NULL, '{');
+    call_put_text(call, "role", call->may_write ? "admin" : "reader");
+    call_put_text(call, "author", call->author);
+    call_put_text(call, "fqdn", call_state(call)->config->fqdn);
+    call_put_text(call, "version", SEPP_VERSION);
     call_close(call, '}');
     return call_reply_json(call, HTTP_OK);
 }

@@ -22,8 +22,10 @@ static void print_suggestions(const lab *lab)
            address_format(&lab->observer.service.at).text);
     if (visited->admin.token_file && !visited->admin.tls)
         printf("Look at the visited SEPP's peers:\n"
-               "  curl -H \"Authorization: Bearer $(cat '%s')\" http://%s/v1/peers\n\n",
-               visited->admin.token_file, address_format(&visited->admin.listen).text);
+               "  curl -H \"Authorization: Bearer $(cat '%s')\" http://%s/v1/peers\n"
+               "or sign in with that token to its console, at http://%s/\n\n",
+               visited->admin.token_file, address_format(&visited->admin.listen).text,
+               address_format(&visited->admin.listen).text);
     printf("Ctrl-C stops the lab.\n");
     fflush(stdout);
 }

@@ -34,7 +34,8 @@ def test_every_operation_answers_as_described(lab):
         revision = {"revision": written.json["revision"]}
         body = {"json": revision} if path.endswith("rollback") else BODIES.get((method, path), {})
         headers = {"authorization": None} if operation.get("security") == [] else {}
-        answer = admin.request(method, path.format(id="notes", name="home", **revision), headers, **body)
+        target = path.format(id="notes", name="home", file="main.js", **revision)
+        answer = admin.request(method, target, headers, **body)
         assert answer.status < 300, (method, path, answer)
         described = operation["responses"][str(answer.status)]
         if "$ref" in described:
