@@ -70,6 +70,7 @@ def test_a_replica_outlasts_the_database_and_catches_up(replicas, postgres):
     assert hidden_headers(second.start()) == {"x-note"}
     assert second.admin.put(URL, body=POLICY).problem[0] == 503
     assert second.admin.get("/v1/store").json["state"] == "unreachable"
+    assert [value for name, _, value in second.metrics() if name == "sepp_store_available"] == [0]
     postgres.start()
     wait_until(lambda: hidden_headers(second) == {"x-note", "x-other"})
     assert second.admin.delete(URL).status == 204
