@@ -276,7 +276,9 @@ def test_text_from_peers_and_policies_stays_text(page, make_pairing):
     page.run("location.hash = '#/policies/' + encodeURIComponent(arguments[0])", MARKUP)
     page.expect("#no-policy", MARKUP)
     assert page.run("return document.querySelectorAll('main img').length") == 0 and page.driver.title != "run"
-    assert page.run("try { document.body.innerHTML = 'x' } catch (error) { return error.name }") == "TypeError"
+    assert not page.complaints()
+    page.run("try { document.body.innerHTML = 'x' } catch {}")
+    assert "TrustedHTML" in wait_until(page.complaints, "the browser to refuse markup")[0]
 
 
 def test_themes_narrow_windows_and_the_keyboard(page, sepp):

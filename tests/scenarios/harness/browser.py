@@ -90,9 +90,13 @@ class Page:
         self.type(selector, CONTROL + "a")
         self.driver.execute_cdp_cmd("Input.insertText", {"text": text})
 
+    def complaints(self):
+        """Exceptions and breaches of the Content-Security-Policy since the last call, but not error statuses."""
+        return [each["message"] for each in self.driver.get_log("browser")
+                if each["level"] == "SEVERE" and each["source"] != "network"]
+
     def close(self):
-        """Fails if a script raised, or broke the Content-Security-Policy. Error statuses are the scenario's matter."""
-        entries = self.driver.get_log("browser")
+        complaints = self.complaints()
         self.driver.close()
         self.driver.switch_to.window(self.driver.window_handles[0])
-        assert not [each for each in entries if each["level"] == "SEVERE" and each["source"] != "network"]
+        assert not complaints
