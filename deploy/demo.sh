@@ -182,6 +182,9 @@ patch_answer uplink
 [[ $status != 2* ]] || fail "a forbidden patch got through: $answer"
 jq -r '"\(.status) \(.detail)"' <<<"$answer" | show "the visited AMF got"
 
+heading "6. A synthetic roamer proves the link, from discovery to its subscription"
+"$SEPP" probe -c "$folder/probe.yaml" | sed 's/^/  /' || fail "the probe did not pass"
+
 if $keep; then
     trap - EXIT
     heading "The lab is still running"

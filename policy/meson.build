@@ -12,7 +12,7 @@ library_sources = []
 embed = find_program('embed.sh')
 
 foreach folder : ['base', 'text', 'json', 'document', 'message', 'jose', 'rules', 'prins', 'identity',
-                  'exchange', 'rewrite', 'screen', 'generate', 'audit', 'grant', 'api']
+                  'exchange', 'rewrite', 'screen', 'generate', 'audit', 'grant', 'aka', 'device', 'api']
   subdir(folder)
 endforeach
 

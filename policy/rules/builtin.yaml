@@ -179,6 +179,7 @@ rules:
       /**/ck, /**/ik, /**/kc, /**/ckPrime, /**/ikPrime, /**/nh, /**/msk, /**/mtk, /**/emsk, /**/knrProSe,
       /**/5gPruk, /**/5gPrukId, /**/sharedKey, /**/encPermanentKey, /**/encOpcKey, /**/encTopcKey,
       /**/permanentKeyValue, /**/opcValue, /**/opValue, /**/protectionParameterId, /**/sessionKey, /**/sessionKeys,
+      /**/deviceTempKey, /**/sealedTempKey, /**/keySetId,
       /**/keyVal
     ]
     protect: encrypt

@@ -77,6 +77,11 @@ operations:
       - /nausf-auth/v*/ue-authentications/{resource}/eap-session
     subscriber: ours
     resource: uses
+  - name: device binding          # ours, not 3GPP's
+    method: POST
+    path: /ndevice-binding/v1/authorizations
+    subscriber: ours
+    sender_in: ["body:/servingNetworkName"]
   - name: slice authentication
     method: POST
     path: /nnssaaf-nssaa/v*/slice-authentications

@@ -54,10 +54,11 @@ static const command init = {
     .summary = "Write certificates and configurations for two networks.",
     .options =
         (const cli_option[]){
-            {"port-base", 'p', "PORT", "The first of ten ports, or `auto` for free ones (default: 7700)"},
+            {"port-base", 'p', "PORT", "The first of eleven ports, or `auto` for free ones (default: 7700)"},
             {"visited", 0, "ADDRESS", "Where the visited SEPP runs (default: 127.0.0.1)"},
             {"home", 0, "ADDRESS", "Where the home SEPP runs (default: 127.0.0.1)"},
-            {"stand-ins", 0, "ADDRESS", "Where the NFs and the carrier run (default: 127.0.0.1)"},
+            {"stand-ins", 0, "ADDRESS",
+             "Where the NFs, the registry and the carrier run (default: 127.0.0.1)"},
             {"force", 'f', NULL, "Replace the files of a lab that is there"},
             {NULL},
         },
@@ -69,7 +70,7 @@ static const command init = {
 
 static const command up = {
     .name = "up",
-    .summary = "Run both SEPPs, their NFs and a carrier, until Ctrl-C.",
+    .summary = "Run both SEPPs, their NFs, a registry and a carrier, until Ctrl-C.",
     .options =
         (const cli_option[]){
             {"stand-ins-only", 0, NULL, "Leave the SEPPs to be started with `sepp run`"},

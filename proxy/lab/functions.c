@@ -69,7 +69,9 @@ static void handle(http_exchange *exchange, void *network)
     lab_call call = {
         .network = network, .request = &exchange->request, .arena = arena, .body = buffer_in(arena)};
     record(network, call.request, arena);
-    if (!answer(&call) && !message_make_problem(&call.fault, SLICE("lab-nf"), arena, &call.response)) {
+    bool served = lab_verify_grant(&call) && answer(&call);
+    if ((!served && !message_make_problem(&call.fault, SLICE("lab-nf"), arena, &call.response)) ||
+        !lab_prove_grant(&call)) {
         http_refuse(exchange, &call.fault);
         return;
     }

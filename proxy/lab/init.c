@@ -8,13 +8,27 @@
 #include "lab/pki.h"
 #include "text/encoding.h"
 
+enum {
+    ROOT = -1
+};
+
 /* Each party has a root of its own. */
 static const struct {
-    const char *root_name, *root_stem, *leaf_stem;
-} parties[] = {
-    [LAB_VISITED] = {"sepp lab: visited network", "visited-ca", "visited-sepp"},
-    [LAB_HOME] = {"sepp lab: home network", "home-ca", "home-sepp"},
-    [LAB_NETWORKS] = {"sepp lab: carrier", "carrier-ca", "carrier"},
+    const char *stem, *name;
+    int issuer; /* the index of an earlier row */
+    bool has_revocation_list;
+} certificates[] = {
+    {"visited-ca", "sepp lab: visited network", ROOT},
+    {"home-ca", "sepp lab: home network", ROOT},
+    {"carrier-ca", "sepp lab: carrier", ROOT},
+    {"device-ca", "sepp lab: device maker", ROOT, true},
+    {"issuer", "sepp lab: issuer of grants", ROOT},
+    {"visited-sepp", LAB_VISITED_SEPP, 0},
+    {"home-sepp", LAB_HOME_SEPP, 1},
+    {"registry", LAB_REGISTRY, 1},
+    {"home-nfs", "nfs.5gc.mnc001.mcc001.3gppnetwork.org", 1},
+    {"carrier", LAB_CARRIER, 2},
+    {"device", LAB_CERTIFIED_DEVICE, 3},
 };
 
 static const char *const config_names[] = {[LAB_VISITED] = "visited.yaml", [LAB_HOME] = "home.yaml"};
@@ -30,26 +44,38 @@ static bool is_absent(const char *folder, const char *name, const char *suffix, 
 
 static bool check_room(const char *folder, fault *fault)
 {
-    bool good = is_absent(folder, "lab.yaml", "", fault) && is_absent(folder, "admin.token", "", fault);
+    static const char *const others[] = {"lab.yaml",   "admin.token",    "registry.yaml",
+                                         "probe.yaml", "home-core.yaml", "device-ca.crl"};
+    bool good = true;
+    for (size_t i = 0; good && i < COUNT_OF(others); i++)
+        good = is_absent(folder, others[i], "", fault);
     for (size_t i = 0; good && i < LAB_NETWORKS; i++)
         good = is_absent(folder, config_names[i], "", fault);
-    for (size_t i = 0; good && i < COUNT_OF(parties); i++)
-        good = is_absent(folder, parties[i].root_stem, ".crt", fault) &&
-               is_absent(folder, parties[i].root_stem, ".key", fault) &&
-               is_absent(folder, parties[i].leaf_stem, ".crt", fault) &&
-               is_absent(folder, parties[i].leaf_stem, ".key", fault);
+    for (size_t i = 0; good && i < COUNT_OF(certificates); i++)
+        good = is_absent(folder, certificates[i].stem, ".crt", fault) &&
+               is_absent(folder, certificates[i].stem, ".key", fault);
     return good;
+}
+
+static bool write_revocation_list(const lab_credential *root, const char *folder, const char *stem,
+                                  arena *arena, fault *fault)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof(path), "%s/%s.crl", folder, stem);
+    X509_CRL *list = lab_issue_revocation_list(root, arena, fault);
+    return list && lab_save_revocation_list(list, path, fault);
 }
 
 static bool write_certificates(const char *folder, arena *arena, fault *fault)
 {
-    for (size_t i = 0; i < COUNT_OF(parties); i++) {
-        lab_credential root;
-        lab_credential leaf;
-        if (!lab_issue(NULL, parties[i].root_name, arena, &root, fault) ||
-            !lab_issue(&root, i < LAB_NETWORKS ? lab_identities[i].sepp : LAB_CARRIER, arena, &leaf, fault) ||
-            !lab_save(&root, folder, parties[i].root_stem, fault) ||
-            !lab_save(&leaf, folder, parties[i].leaf_stem, fault))
+    lab_credential issued[COUNT_OF(certificates)];
+    for (size_t i = 0; i < COUNT_OF(certificates); i++) {
+        const lab_credential *issuer =
+            certificates[i].issuer == ROOT ? NULL : &issued[certificates[i].issuer];
+        if (!lab_issue(issuer, certificates[i].name, arena, &issued[i], fault) ||
+            !lab_save(&issued[i], folder, certificates[i].stem, fault) ||
+            (certificates[i].has_revocation_list &&
+             !write_revocation_list(&issued[i], folder, certificates[i].stem, arena, fault)))
             return false;
     }
     return true;
@@ -82,9 +108,17 @@ static bool write_configs(const char *folder, const lab_layout *layout, arena *a
         if (!write_text(folder, config_names[i], &text, 0644, fault))
             return false;
     }
-    buffer text = buffer_in(arena);
-    lab_append_stand_in_config(&text, layout);
-    return write_text(folder, "lab.yaml", &text, 0644, fault);
+    buffer stand_ins = buffer_in(arena);
+    buffer registry = buffer_in(arena);
+    buffer core = buffer_in(arena);
+    buffer probe = buffer_in(arena);
+    lab_append_stand_in_config(&stand_ins, layout);
+    lab_append_registry_config(&registry, layout);
+    return lab_append_roamer(&core, &probe, layout, fault) &&
+           write_text(folder, "home-core.yaml", &core, 0600, fault) &&
+           write_text(folder, "probe.yaml", &probe, 0600, fault) &&
+           write_text(folder, "registry.yaml", &registry, 0644, fault) &&
+           write_text(folder, "lab.yaml", &stand_ins, 0644, fault);
 }
 
 bool lab_init(const char *folder, const lab_layout *layout, bool replace, fault *fault)

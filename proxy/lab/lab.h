@@ -1,10 +1,13 @@
-/* A running lab. All its stand-ins share one loop; the two SEPPs are processes of their own. */
+/* A running lab. All its stand-ins share one loop; the two SEPPs and the registry are processes of their own.
+ */
 #pragma once
 
+#include <sepp/grant.h>
 #include <sys/types.h>
 
 #include "config/config.h"
 #include "http/server.h"
+#include "lab/core.h"
 #include "lab/layout.h"
 #include "net/listener.h"
 
@@ -23,8 +26,7 @@ typedef struct lab_network {
     config *config;    /* its SEPP's */
     X509_STORE *roots; /* that vouch for its SEPP */
     stand_in functions;
-    pid_t process; /* its SEPP, or 0 */
-    const char *log_path;
+    lab_core core;
     /* Until a request from this network has reached the other: */
     struct {
         message request;
@@ -34,8 +36,16 @@ typedef struct lab_network {
     } trial;
 } lab_network;
 
+/* A `sepp` process that the lab has started. */
+typedef struct {
+    const char *title, *log_path;
+    pid_t process; /* or 0 */
+} lab_child;
+
 enum {
-    LAB_RECORDS = 64
+    LAB_RECORDS = 256,
+    LAB_PRODUCERS = 3,
+    LAB_CHILDREN = LAB_NETWORKS + 1,
 };
 
 struct lab {
@@ -55,12 +65,21 @@ struct lab {
         char *records[LAB_RECORDS]; /* a ring of JSON objects on the heap */
         size_t count;               /* of all that were ever put in it */
     } observer;
+    struct {
+        address registry; /* not set in a lab without one */
+        sepp_verifier *verifiers[LAB_PRODUCERS];
+        SSL_CTX *tls;
+        http_call call; /* for the withdrawals */
+        timer timer;
+        bool are_current, complained;
+    } grants;
+    lab_child children[LAB_CHILDREN];
     uint64_t started_at;
     bool stopping, failed;
     timer patience;
 };
 
-/* Runs the lab in `folder` until SIGINT or SIGTERM, or until a SEPP ends. */
+/* Runs the lab in `folder` until SIGINT or SIGTERM, or until one of its processes ends. */
 MUST_USE bool lab_up(const char *folder, bool with_sepps, fault *fault);
 
 /* Listens at `service->at`. `tls` may be NULL. */
@@ -83,8 +102,11 @@ MUST_USE bool observer_open(lab *lab, fault *fault);
 void observer_record(lab *lab, const char *by, bool is_request, const buffer *members);
 void observer_forget(lab *lab);
 
-MUST_USE bool children_start(lab *lab, fault *fault);
-/* Collects the SEPPs that have ended. One that ended unasked, or badly, is reported and fails the lab. */
+MUST_USE bool grants_open(lab *lab, fault *fault);
+void grants_close(lab *lab);
+
+MUST_USE bool children_start(lab *lab, bool with_sepps, fault *fault);
+/* Collects those that have ended. One that ended unasked, or badly, is reported and fails the lab. */
 void children_reap(lab *lab);
 bool children_remain(const lab *lab);
 void children_signal(const lab *lab, int number);
@@ -93,4 +115,8 @@ void children_end(lab *lab);
 
 /* Sends a request each way until both arrive, and then prints what to try. */
 MUST_USE bool readiness_start(lab *lab, fault *fault);
+/* Called when one of the things that the lab waits for has happened. */
+void readiness_check(lab *lab);
+/* True once for each `complained`, when the wait has become long. */
+bool readiness_is_overdue(const lab *lab, bool *complained);
 void readiness_stop(lab *lab);

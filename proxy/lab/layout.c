@@ -13,14 +13,8 @@ enum {
 };
 
 const lab_identity lab_identities[LAB_NETWORKS] = {
-    [LAB_VISITED] = {"visited",
-                     {"999", "70"},
-                     "mnc070.mcc999.3gppnetwork.org",
-                     "sepp.5gc.mnc070.mcc999.3gppnetwork.org"},
-    [LAB_HOME] = {"home",
-                  {"001", "01"},
-                  "mnc001.mcc001.3gppnetwork.org",
-                  "sepp.5gc.mnc001.mcc001.3gppnetwork.org"},
+    [LAB_VISITED] = {"visited", {"999", "70"}, "mnc070.mcc999.3gppnetwork.org", LAB_VISITED_SEPP},
+    [LAB_HOME] = {"home", {"001", "01"}, "mnc001.mcc001.3gppnetwork.org", LAB_HOME_SEPP},
 };
 
 static address take_port(address host, uint16_t *next)
@@ -40,6 +34,7 @@ lab_layout lab_layout_make(const address sepps[LAB_NETWORKS], address stand_ins,
     }
     layout.carrier = take_port(stand_ins, &base);
     layout.observer = take_port(stand_ins, &base);
+    layout.registry = take_port(stand_ins, &base);
     return layout;
 }
 

@@ -5,7 +5,10 @@
 #include "message/plmn.h"
 #include "net/address.h"
 
+#define LAB_VISITED_SEPP "sepp.5gc.mnc070.mcc999.3gppnetwork.org"
+#define LAB_HOME_SEPP "sepp.5gc.mnc001.mcc001.3gppnetwork.org"
 #define LAB_CARRIER "ipx.example.org"
+#define LAB_REGISTRY "registry.5gc.mnc001.mcc001.3gppnetwork.org"
 
 enum {
     LAB_VISITED,
@@ -29,14 +32,14 @@ static inline size_t lab_partner(size_t network)
 
 enum {
     LAB_DEFAULT_PORT_BASE = 7700,
-    LAB_PORTS = 10
+    LAB_PORTS = 11
 };
 
 typedef struct {
     struct {
         address sbi, n32, admin, functions;
     } networks[LAB_NETWORKS];
-    address carrier, observer;
+    address carrier, observer, registry;
 } lab_layout;
 
 /* Gives the pieces LAB_PORTS ports from `base` on. */
@@ -47,3 +50,4 @@ MUST_USE bool lab_find_ports(uint16_t *base, fault *fault);
 /* The commented files that `sepp lab init` writes. */
 void lab_append_sepp_config(buffer *out, const lab_layout *layout, size_t network);
 void lab_append_stand_in_config(buffer *out, const lab_layout *layout);
+void lab_append_registry_config(buffer *out, const lab_layout *layout);

@@ -1,4 +1,4 @@
 program_sources += files(
-  'carrier.c', 'children.c', 'command.c', 'functions.c', 'init.c', 'layout.c', 'observer.c', 'pki.c',
-  'readiness.c', 'routes.c', 'stand_in.c', 'templates.c', 'up.c')
+  'authentication.c', 'carrier.c', 'children.c', 'command.c', 'core.c', 'functions.c', 'grants.c', 'init.c', 'layout.c',
+  'observer.c', 'pki.c', 'readiness.c', 'roamer.c', 'routes.c', 'stand_in.c', 'templates.c', 'up.c')
 commands += 'lab'

@@ -83,6 +83,41 @@ bool lab_issue(const lab_credential *issuer, const char *name, arena *arena, lab
            FAIL(fault, REASON_SYSTEM_FAILURE, "OpenSSL can't make a certificate for %s", name);
 }
 
+static void release_list(void *list)
+{
+    X509_CRL_free(list);
+}
+
+X509_CRL *lab_issue_revocation_list(const lab_credential *issuer, arena *arena, fault *fault)
+{
+    X509_CRL *list = X509_CRL_new();
+    bool good = arena_defer(arena, release_list, list) && list &&
+                X509_CRL_set_version(list, X509_CRL_VERSION_2) &&
+                X509_CRL_set_issuer_name(list, X509_get_subject_name(issuer->certificate)) &&
+                X509_CRL_set1_lastUpdate(list, X509_get0_notBefore(issuer->certificate)) &&
+                X509_CRL_set1_nextUpdate(list, X509_get0_notAfter(issuer->certificate)) &&
+                X509_CRL_sign(list, issuer->key, EVP_sha256());
+    if (!good)
+        fault_set(fault, REASON_SYSTEM_FAILURE, "OpenSSL can't make a revocation list");
+    return good ? list : NULL;
+}
+
+/* Takes `pem` over. */
+static bool write_pem(BIO *pem, bool encoded, const char *path, mode_t mode, fault *fault)
+{
+    char *text = NULL;
+    size_t size = encoded ? (size_t)BIO_get_mem_data(pem, &text) : 0;
+    bool good = encoded ? file_write(path, (slice){text, size}, mode, fault) : FAIL_MEMORY(fault);
+    BIO_free(pem);
+    return good;
+}
+
+bool lab_save_revocation_list(X509_CRL *list, const char *path, fault *fault)
+{
+    BIO *pem = BIO_new(BIO_s_mem());
+    return write_pem(pem, pem && PEM_write_bio_X509_CRL(pem, list), path, 0644, fault);
+}
+
 static bool save_pem(const lab_credential *credential, bool secret, const char *folder, const char *stem,
                      fault *fault)
 {
@@ -91,12 +126,7 @@ static bool save_pem(const lab_credential *credential, bool secret, const char *
     BIO *pem = BIO_new(BIO_s_secmem());
     bool encoded = pem && (secret ? PEM_write_bio_PrivateKey(pem, credential->key, NULL, NULL, 0, NULL, NULL)
                                   : PEM_write_bio_X509(pem, credential->certificate));
-    char *text = NULL;
-    size_t size = encoded ? (size_t)BIO_get_mem_data(pem, &text) : 0;
-    bool good =
-        encoded ? file_write(path, (slice){text, size}, secret ? 0600 : 0644, fault) : FAIL_MEMORY(fault);
-    BIO_free(pem);
-    return good;
+    return write_pem(pem, encoded, path, secret ? 0600 : 0644, fault);
 }
 
 bool lab_save(const lab_credential *credential, const char *folder, const char *stem, fault *fault)

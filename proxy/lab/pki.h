@@ -16,5 +16,9 @@ typedef struct {
 MUST_USE bool lab_issue(const lab_credential *issuer, const char *name, arena *arena, lab_credential *out,
                         fault *fault);
 
+/* An empty list, which lasts as long as the certificates. Freed with the arena. */
+MUST_USE X509_CRL *lab_issue_revocation_list(const lab_credential *issuer, arena *arena, fault *fault);
+MUST_USE bool lab_save_revocation_list(X509_CRL *list, const char *path, fault *fault);
+
 /* Writes `<stem>.crt` and `<stem>.key` in `folder`. */
 MUST_USE bool lab_save(const lab_credential *credential, const char *folder, const char *stem, fault *fault);

@@ -1,4 +1,4 @@
-/* The lab is up when each network can discover the other's AUSF. */
+/* The lab is up when each network can discover the other's AUSF, and the registry answers. */
 #include <stdio.h>
 
 #include "lab/lab.h"
@@ -26,8 +26,27 @@ static void print_suggestions(const lab *lab)
                "or sign in with that token to its console, at http://%s/\n\n",
                visited->admin.token_file, address_format(&visited->admin.listen).text,
                address_format(&visited->admin.listen).text);
+    if (lab->networks[LAB_HOME].core.subscriber_count)
+        printf("Send a synthetic roamer across:\n  sepp probe -c '%s/probe.yaml'\n\n", lab->folder);
     printf("Ctrl-C stops the lab.\n");
     fflush(stdout);
+}
+
+void readiness_check(lab *lab)
+{
+    if (lab->networks[LAB_VISITED].trial.passed && lab->networks[LAB_HOME].trial.passed &&
+        (lab->grants.are_current || !address_is_set(&lab->grants.registry))) {
+        observer_forget(lab);
+        print_suggestions(lab);
+    }
+}
+
+bool readiness_is_overdue(const lab *lab, bool *complained)
+{
+    if (*complained || clock_now() - lab->started_at <= QUIET_MILLISECONDS * MICROSECONDS_PER_MILLISECOND)
+        return false;
+    *complained = true;
+    return true;
 }
 
 static void try_path(void *data);
@@ -35,9 +54,7 @@ static void try_path(void *data);
 static void try_later(lab_network *network, slice cause)
 {
     lab *lab = network->lab;
-    if (!network->trial.complained &&
-        clock_now() - lab->started_at > QUIET_MILLISECONDS * MICROSECONDS_PER_MILLISECOND) {
-        network->trial.complained = true;
+    if (readiness_is_overdue(lab, &network->trial.complained)) {
         fprintf(stderr, "Still waiting for the %s SEPP to reach its peer: " SLICE_FORMAT "\n",
                 network->identity->name, SLICE_ARGS(cause));
     }
@@ -48,14 +65,11 @@ static void try_later(lab_network *network, slice cause)
 static void judge(http_call *call, const fault *failure)
 {
     lab_network *network = CONTAINER_OF(call, lab_network, trial.call);
-    lab *lab = network->lab;
     network->trial.passed = !failure && call->response.status == 200;
-    if (!network->trial.passed) {
+    if (network->trial.passed)
+        readiness_check(network->lab);
+    else
         try_later(network, failure ? slice_of(failure->detail) : call->response.body);
-    } else if (lab->networks[LAB_VISITED].trial.passed && lab->networks[LAB_HOME].trial.passed) {
-        observer_forget(lab);
-        print_suggestions(lab);
-    }
 }
 
 static void try_path(void *data)

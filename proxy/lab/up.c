@@ -2,6 +2,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "cli/file.h"
 #include "document/document.h"
@@ -13,10 +14,10 @@ enum {
 
 static bool read_stand_ins(lab *lab, fault *fault)
 {
-    static const char *const keys[] = {"visited_nfs", "home_nfs", "carrier", "observer", NULL};
+    static const char *const keys[] = {"visited_nfs", "home_nfs", "carrier", "observer", "registry", NULL};
     address *const places[] = {&lab->networks[LAB_VISITED].functions.at,
                                &lab->networks[LAB_HOME].functions.at, &lab->carrier.service.at,
-                               &lab->observer.service.at};
+                               &lab->observer.service.at, &lab->grants.registry};
     const char *path = arena_format(lab->arena, "%s/lab.yaml", lab->folder);
     slice bytes;
     if (!path)
@@ -27,6 +28,8 @@ static bool read_stand_ins(lab *lab, fault *fault)
     if (!root || !document_check_keys(root, keys, fault))
         return false;
     for (size_t i = 0; i < COUNT_OF(places); i++) {
+        if (places[i] == &lab->grants.registry && !document_get(root, keys[i]))
+            continue;
         const document_node *node = document_require(root, keys[i], fault);
         if (!node)
             return false;
@@ -50,10 +53,18 @@ static bool read_network(lab *lab, size_t index, fault *fault)
     return network->roots != NULL;
 }
 
+static bool read_home_core(lab *lab, fault *fault)
+{
+    const char *path = arena_format(lab->arena, "%s/home-core.yaml", lab->folder);
+    if (!path)
+        return FAIL_MEMORY(fault);
+    return access(path, F_OK) != 0 || lab_core_read(path, lab->arena, &lab->networks[LAB_HOME].core, fault);
+}
+
 static bool open_lab(lab *lab, fault *fault)
 {
     if (!read_stand_ins(lab, fault) || !read_network(lab, LAB_VISITED, fault) ||
-        !read_network(lab, LAB_HOME, fault))
+        !read_network(lab, LAB_HOME, fault) || !read_home_core(lab, fault))
         return false;
     lab->loop = loop_create(fault);
     if (lab->loop)
@@ -61,13 +72,14 @@ static bool open_lab(lab *lab, fault *fault)
             http_client_create(lab->loop, &(http_client_settings){.limits = http_default_limits}, fault);
     return lab->client && functions_open(&lab->networks[LAB_VISITED], fault) &&
            functions_open(&lab->networks[LAB_HOME], fault) && carrier_open(lab, fault) &&
-           observer_open(lab, fault);
+           observer_open(lab, fault) && (!address_is_set(&lab->grants.registry) || grants_open(lab, fault));
 }
 
 static void close_lab(lab *lab)
 {
     children_end(lab);
     readiness_stop(lab);
+    grants_close(lab);
     timer_stop(&lab->patience);
     stand_in_close(&lab->observer.service);
     stand_in_close(&lab->carrier.service);
@@ -98,8 +110,11 @@ static void print_layout(const lab *lab)
     }
     printf("carrier  %s\nobserver %s\n", address_format(&lab->carrier.service.at).text,
            address_format(&lab->observer.service.at).text);
-    if (children_remain(lab))
-        printf("logs     %s  %s\n", lab->networks[LAB_VISITED].log_path, lab->networks[LAB_HOME].log_path);
+    if (address_is_set(&lab->grants.registry))
+        printf("registry %s\n", address_format(&lab->grants.registry).text);
+    for (size_t i = 0; i < LAB_CHILDREN; i++)
+        if (lab->children[i].process)
+            printf("log      %s\n", lab->children[i].log_path);
     fflush(stdout);
 }
 
@@ -118,6 +133,7 @@ static void on_signal(evutil_socket_t number, UNUSED short events, void *data)
     if (!lab->stopping && (asked || lab->failed)) {
         lab->stopping = true;
         readiness_stop(lab);
+        grants_close(lab);
         children_signal(lab, SIGTERM);
         timer_start(&lab->patience, lab->loop, PATIENCE_MILLISECONDS, lose_patience, lab->loop);
     }
@@ -135,15 +151,15 @@ static bool run(lab *lab, bool with_sepps, fault *fault)
         if (evsignal_add(&signals[i], NULL) != 0)
             good = FAIL(fault, REASON_SYSTEM_FAILURE, "cannot watch for signals");
     }
-    good = good && (!with_sepps || children_start(lab, fault)) && readiness_start(lab, fault);
+    good = good && children_start(lab, with_sepps, fault) && readiness_start(lab, fault);
     if (good) {
         print_layout(lab);
         loop_run(lab->loop);
     }
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         evsignal_del(&signals[i]);
-    return good &&
-           (!lab->failed || FAIL(fault, REASON_SYSTEM_FAILURE, "the lab has stopped, since a SEPP failed"));
+    return good && (!lab->failed || FAIL(fault, REASON_SYSTEM_FAILURE,
+                                         "the lab has stopped, since one of its processes failed"));
 }
 
 bool lab_up(const char *folder, bool with_sepps, fault *fault)

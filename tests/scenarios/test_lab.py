@@ -6,63 +6,17 @@ import socket
 import subprocess
 
 import pytest
-import yaml
-from harness import BINARY, ROOT, SUPI, TARGET, TIMEOUT, Admin, run_sepp, wait_until
-from harness.process import SANITIZER_REPORT, environment, split_address
+from harness import BINARY, ROOT, SUPI, TARGET, TIMEOUT, run_sepp, wait_until
+from harness.process import environment
+from home_core import answer_challenge
+from lab_support import HOME_DOMAIN, VISITED_DOMAIN, BuiltInLab
 
-HOME_DOMAIN, VISITED_DOMAIN = "5gc.mnc001.mcc001.3gppnetwork.org", "5gc.mnc070.mcc999.3gppnetwork.org"
 AM_DATA = f"/nudm-sdm/v2/{SUPI}/am-data"
 
 
 def is_listening(address):
     with socket.socket() as probe:
         return probe.connect_ex(address) == 0
-
-
-class BuiltInLab:
-    def __init__(self, world, *options):
-        self.world, self.folder, self.processes = world, world.folder / "my lab", []
-        assert run_sepp("lab", "init", self.folder, "--port-base", "auto", *options).returncode == 0
-        self.visited, self.home = (world.client(self.address(name, "sbi")) for name in ("visited", "home"))
-        self.observer = world.client(split_address(self.read("lab")["observer"]))
-
-    def read(self, name):
-        return yaml.safe_load((self.folder / f"{name}.yaml").read_text())
-
-    def address(self, name, section):
-        return split_address(self.read(name)[section]["listen"])
-
-    def spawn(self, *arguments):
-        with (self.world.folder / "output").open("ab") as output:
-            self.processes.append(subprocess.Popen([BINARY, *arguments], stdout=output, stderr=output,
-                                                   env=environment(), cwd="/"))
-        return self.processes[-1]
-
-    @property
-    def output(self):
-        return (self.world.folder / "output").read_text()
-
-    def up(self, *options):
-        process = self.spawn("lab", "up", self.folder, *options)
-        wait_until(lambda: "Ctrl-C" in self.output or process.poll() is not None, "the lab to be ready")
-        assert process.poll() is None, self.output
-        return process
-
-    def admin(self, name):
-        return Admin(self.address(name, "admin"), (self.folder / "admin.token").read_text().strip())
-
-    def ask_home(self, nf, method, path, **options):
-        return self.visited.request(method, path, headers={TARGET: f"http://{nf}.{HOME_DOMAIN}"}, **options)
-
-    def seen(self, by):
-        return [record for record in self.observer.get("/seen").json if record["by"] == by]
-
-    def close(self):
-        for process in self.processes:
-            process.terminate()
-        for process in self.processes:
-            process.wait(TIMEOUT)
-        assert not self.processes or not SANITIZER_REPORT.search(self.output), self.output
 
 
 @pytest.fixture
@@ -76,8 +30,9 @@ def make(world):
 def test_init_keeps_keys_private_and_replaces_nothing_unasked(tmp_path):
     assert run_sepp("lab", "init", tmp_path, "--port-base", 4000).returncode == 0
     assert "127.0.0.1:4000" in (tmp_path / "visited.yaml").read_text()
-    secrets = {path: path.read_bytes() for path in [*tmp_path.glob("*.key"), tmp_path / "admin.token"]}
-    assert len(secrets) == 7 and all(path.stat().st_mode & 0o077 == 0 for path in secrets)
+    secrets = {path: path.read_bytes() for path in [*tmp_path.glob("*.key"), tmp_path / "admin.token",
+                                                    tmp_path / "probe.yaml", tmp_path / "home-core.yaml"]}
+    assert len(secrets) == 14 and all(path.stat().st_mode & 0o077 == 0 for path in secrets)
     again = run_sepp("lab", "init", tmp_path)
     assert again.returncode == 1 and "--force" in again.stderr
     assert all(path.read_bytes() == secret for path, secret in secrets.items())
@@ -105,7 +60,9 @@ def test_a_roamer_is_served_and_the_carrier_learns_no_secret(make):
         "servingNetworkName": "5G:mnc070.mcc999.3gppnetwork.org"})
     assert challenge.status == 201
     confirmation = challenge.json["_links"]["5g-aka"]["href"].split(HOME_DOMAIN)[1]
-    key = lab.ask_home("ausf", "PUT", confirmation, json={"resStar": "ab" * 16}).json["kseaf"]
+    res_star, key = answer_challenge(lab.read("probe")["sim"], challenge.json["5gAuthData"])
+    assert lab.ask_home("ausf", "PUT", confirmation, json={"resStar": res_star}).json["kseaf"] == key
+    assert lab.ask_home("ausf", "PUT", confirmation, json={"resStar": res_star}).status == 404
     assert lab.ask_home("udm", "GET", AM_DATA).json["gpsis"] == ["msisdn-15555550100"]
     assert lab.ask_home("udm", "GET", "/nudm-sdm/v2/imsi-001010000000001/sms-data").status == 404
     callback = lab.home.post(f"/namf-callback/v1/{SUPI}/dereg-notify",
@@ -122,6 +79,23 @@ def test_a_roamer_is_served_and_the_carrier_learns_no_secret(make):
     process.send_signal(signal.SIGINT)
     assert process.wait(TIMEOUT) == 0, lab.output
     assert not is_listening(lab.address("home", "sbi"))
+
+
+def test_the_ausf_refuses_a_wrong_answer_and_a_suci_that_it_cannot_reveal(make):
+    lab = make()
+    lab.up()
+
+    def authenticate(subscriber, **more):
+        return lab.ask_home("ausf", "POST", "/nausf-auth/v1/ue-authentications", json={
+            "supiOrSuci": subscriber, "servingNetworkName": "5G:mnc070.mcc999.3gppnetwork.org", **more})
+
+    for subscriber in SUPI, "imsi-001019999999999":
+        confirmation = authenticate(subscriber).json["_links"]["5g-aka"]["href"].split(HOME_DOMAIN)[1]
+        reply = lab.ask_home("ausf", "PUT", confirmation, json={"resStar": "ab" * 16})
+        assert reply.json == {"authResult": "AUTHENTICATION_FAILURE"}
+    assert "MAC is wrong" in authenticate("suci-0-001-01-0-1-1-" + "ab" * 45).detail
+    assert "no key" in authenticate("suci-0-001-01-0-1-2-" + "ab" * 45).detail
+    assert "AUTS" in authenticate(SUPI, resynchronizationInfo={"rand": "00" * 16, "auts": "00" * 14}).detail
 
 
 def test_the_carrier_patches_only_what_is_modifiable(make):
@@ -166,6 +140,7 @@ def test_the_pieces_run_apart_on_addresses_of_their_own(make):
     lab.up("--stand-ins-only")
     assert lab.address("home", "n32")[0] == "127.0.0.3"
     assert lab.ask_home("udm", "GET", AM_DATA).status == 200
+    assert run_sepp("probe", "-c", lab.folder / "probe.yaml").stdout.count("ok  ") == 6
 
 
 def test_the_demo_shows_every_step_and_cleans_up(tmp_path):
@@ -175,4 +150,5 @@ def test_the_demo_shows_every_step_and_cleans_up(tmp_path):
     carrier = "".join(re.findall(r"^  the carrier read .*\n(?: {4,}.*\n)*", result.stdout, re.M))
     assert "[hidden]" in carrier and "0000000001" not in carrier and SUPI in result.stdout
     assert "Allowed" in result.stdout and "Refused" in result.stdout
+    assert len(re.findall(r"^  ok ", result.stdout, re.M)) == 6
     assert not list(tmp_path.iterdir())

@@ -1,0 +1,1 @@
+library_sources += files('aka.c', 'kdf.c', 'milenage.c', 'nas.c', 'nia2.c', 'read.c')

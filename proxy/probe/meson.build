@@ -1,0 +1,3 @@
+program_sources += files(
+  'authenticate.c', 'bind.c', 'call.c', 'capabilities.c', 'command.c', 'discover.c', 'settings.c', 'udm.c')
+commands += 'probe'
