@@ -121,6 +121,18 @@ def test_rates_and_quantiles_are_exact_and_a_restart_leaves_a_gap(page, sepp):
     """, [reading(count) for count in (100, 140, 140, 4, 12)]) == [[2, 20, "0.200"], [4, 0, None], [8, 4, "0.200"]]
 
 
+def test_old_readings_are_joined_without_loss_and_then_dropped(page, sepp):
+    kept, seconds, rates = page.open(sepp).run("""
+        const {Timeline, rate} = await import("/console/timeline.js");
+        const timeline = new Timeline();
+        for (let time = 0; time <= 2400; time++)
+            timeline.record(time, new Map([["home", new Map([["inbound", 3 * time]])]]));
+        const all = timeline.stretches("", 0, 1);
+        return [all.length, timeline.total("", 0).seconds, [...new Set(all.map((each) => rate(each, "inbound")))]];
+    """)
+    assert kept < 200 and 1800 <= seconds <= 1830 and rates == [3]
+
+
 def test_a_failed_peer_and_an_outage_are_shown(page, make_pairing):
     pairing = make_pairing(initiator="sepp", start=False)
     pairing.peer.script["exchange-capability"] = lambda _: problem(403, "NEGOTIATION_NOT_ALLOWED")

@@ -3,8 +3,44 @@ import { add } from "./metrics.js";
 
 /** @import {Tally} from "./metrics.js" */
 /** @typedef {{start: number, end: number, seconds: number, tally: Tally}} Stretch times are in seconds */
+/** @typedef {{start: number, end: number, peers: Map<string, Tally>}} Interval */
 
 const KEPT_SECONDS = 1800;
+
+/**
+ * Whether `next` follows `last` without a gap, and ends in the same slot of `width` seconds.
+ * @param {{end: number}} last
+ * @param {{start: number, end: number}} next
+ * @param {number} width
+ */
+const continues = (last, next, width) =>
+  last.end === next.start && Math.floor(last.end / width) === Math.floor(next.end / width);
+
+/**
+ * Joins neighbours that no chart can tell apart any more, so that hundreds of busy peers fit in memory.
+ * @param {Interval[]} intervals
+ * @param {number} now
+ */
+function coarsened(intervals, now) {
+  /** @type {Interval[]} */
+  const kept = [];
+  for (const interval of intervals) {
+    const age = now - interval.end;
+    const width = age > 300 ? 30 : 5;
+    const last = kept.at(-1);
+    if (age <= 60 || !last || !continues(last, interval, width)) {
+      kept.push(interval);
+      continue;
+    }
+    last.end = interval.end;
+    for (const [peer, tally] of interval.peers) {
+      const sum = last.peers.get(peer) ?? new Map();
+      for (const [key, count] of tally) add(sum, key, count);
+      last.peers.set(peer, sum);
+    }
+  }
+  return kept;
+}
 
 /**
  * The peers' counts that have grown, or null if any has fallen, which means that the SEPP was restarted.
@@ -24,7 +60,7 @@ function growth(before, after) {
 }
 
 export class Timeline {
-  /** @type {{start: number, end: number, peers: Map<string, Tally>}[]} */
+  /** @type {Interval[]} */
   #intervals = [];
   /** @type {{time: number, peers: Map<string, Tally>} | null} */
   #last = null;
@@ -37,7 +73,7 @@ export class Timeline {
     const grown = this.#last && growth(this.#last.peers, peers);
     if (this.#last && grown && time > this.#last.time)
       this.#intervals.push({ start: this.#last.time, end: time, peers: grown });
-    this.#intervals = this.#intervals.filter(({ end }) => end > time - KEPT_SECONDS && end <= time);
+    this.#intervals = coarsened(this.#intervals.filter(({ end }) => end > time - KEPT_SECONDS && end <= time), time);
     this.#last = { time, peers };
   }
 
@@ -57,7 +93,7 @@ export class Timeline {
     const found = [];
     for (const { start, end, peers } of this.#intervals.filter((interval) => interval.end > since)) {
       let last = found.at(-1);
-      if (last?.end !== start || Math.floor(last.end / width) !== Math.floor(end / width))
+      if (!last || !continues(last, { start, end }, width))
         found.push((last = { start, end, seconds: 0, tally: new Map() }));
       last.end = end;
       last.seconds += end - start;
