@@ -28,6 +28,8 @@ def output(*command, env=None, **options):
 
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):
+    if not (BUILD / "deploy/package/sepp.1").exists():
+        pytest.skip(f"only a part is built: run ninja -C {BUILD}")
     folder = tmp_path_factory.mktemp("destdir")
     output("meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", folder)
     return folder
