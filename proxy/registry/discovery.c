@@ -21,7 +21,10 @@ bool discovery_filter(registry_call *call, const json_document *json, const json
     out->count = 0;
     if (!grant_is_instance_id(id) || !access_is_in_service(json, profile, SLICE("nfStatus")))
         return true;
-    if (!profiles_find(call, id, false, &stored))
+    /* The NRF may show a first registration, without its lists of who is allowed, before we have stored it.
+     */
+    if (!profiles_find(call, id, false, &stored) ||
+        (!stored.profile && !profiles_find(call, id, true, &stored)))
         return false;
     for (size_t i = 0; i < wanted->count; i++) {
         slice scope = wanted->items[i];

@@ -4,7 +4,8 @@
 #include "registry/registry.h"
 
 enum {
-    MOST_PRODUCERS = 32
+    MOST_PRODUCERS = 32,
+    LARGEST_REQUEST = 64 << 10
 };
 
 /* A member of the form, or of the JSON that some NFs send in its place. Structured values come as JSON. */
@@ -173,6 +174,9 @@ static void decode_spaces(message *request)
 call_outcome token_serve(registry_call *call)
 {
     plmn_list ours = call->registry->config->plmns;
+    if (call->request.body.size > LARGEST_REQUEST ||
+        message_find_header(&call->request, SLICE("content-encoding")))
+        return deny(call, "invalid_request", "a token request is not compressed, and has at most 64 KiB");
     decode_spaces(&call->request);
     slice network = field(call, "requesterPlmn");
     requester_claims claims = {

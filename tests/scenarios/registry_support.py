@@ -167,12 +167,14 @@ class Registry:
         if entry:
             self.config["grants"]["producers"] = [{"match": "AUSF"}, {"match": "UDM", **entry}]
         self.process.start()
-        assert self.amf.put(PROFILES + AMF, json=profile(AMF, "AMF", sNssais=[{"sst": 1, "sd": "00000a"}])).status == 201
+        amf = profile(AMF, "AMF", sNssais=[{"sst": 1, "sd": "00000a"}])
+        assert self.amf.put(PROFILES + AMF, json=amf).status == 201
         self.register()
         return self
 
     def register(self, *services, **members):
-        answer = self.udm.put(PROFILES + UDM, json=profile(UDM, "UDM", *services or ("nudm-sdm", "nudm-uecm"), **members))
+        udm = profile(UDM, "UDM", *services or ("nudm-sdm", "nudm-uecm"), **members)
+        answer = self.udm.put(PROFILES + UDM, json=udm)
         assert answer.status == 201, answer
         return answer
 
