@@ -1,9 +1,8 @@
 /* The proof of a session key: a MAC over what stays the same in a message from one end to the other. */
-#include <openssl/core_names.h>
-#include <openssl/evp.h>
-#include <openssl/rand.h>
+#include <openssl/crypto.h>
 #include <openssl/sha.h>
 
+#include "aka/kdf.h"
 #include "grant/grant.h"
 #include "message/content.h"
 #include "message/uri.h"
@@ -11,30 +10,18 @@
 #include "text/encoding.h"
 
 enum {
-    OUR_FC = 0xF0,
     NONCE_SIZE = 16,
     LONGEST_PROOF = 128
 };
 
 bool grant_derive(slice key, const slice *parameters, size_t count, uint8_t out[GRANT_KEY_SIZE], fault *fault)
 {
-    char digest[] = "SHA256";
-    const OSSL_PARAM settings[] = {OSSL_PARAM_utf8_string(OSSL_MAC_PARAM_DIGEST, digest, sizeof(digest) - 1),
-                                   OSSL_PARAM_END};
-    EVP_MAC *hmac = EVP_MAC_fetch(NULL, "HMAC", NULL);
-    EVP_MAC_CTX *context = hmac ? EVP_MAC_CTX_new(hmac) : NULL;
-    bool ok = context && EVP_MAC_init(context, (const uint8_t *)key.data, key.size, settings) == 1 &&
-              EVP_MAC_update(context, &(uint8_t){OUR_FC}, 1) == 1;
-    for (size_t i = 0; ok && i < count; i++) {
-        size_t size = parameters[i].size;
-        uint8_t length[] = {(uint8_t)(size >> 8), (uint8_t)size};
-        ok = size <= UINT16_MAX && EVP_MAC_update(context, (const uint8_t *)parameters[i].data, size) == 1 &&
-             EVP_MAC_update(context, length, sizeof(length)) == 1;
-    }
-    ok = ok && EVP_MAC_final(context, out, NULL, GRANT_KEY_SIZE) == 1;
-    EVP_MAC_CTX_free(context);
-    EVP_MAC_free(hmac);
-    return ok || FAIL(fault, REASON_SYSTEM_FAILURE, "cannot derive a key");
+    bits256 derived;
+    bool ok = kdf_derive(key, KDF_OURS, parameters, count, &derived, fault);
+    if (ok)
+        memcpy(out, derived.bytes, GRANT_KEY_SIZE);
+    OPENSSL_cleanse(&derived, sizeof(derived));
+    return ok;
 }
 
 static bool digest(buffer *bytes, char out[SHA256_DIGEST_LENGTH], fault *fault)
@@ -119,10 +106,12 @@ static bool prove_request(const grant *grant, slice head, const message *request
 {
     char query[SHA256_DIGEST_LENGTH];
     char body[SHA256_DIGEST_LENGTH];
-    slice path = slice_from(request->path, path_guess_prefix(request->path));
-    slice covered[] = {SLICE("request"),    head, request->method, path, {query, sizeof(query)},
-                       {body, sizeof(body)}};
-    return digest_query(request->query, arena, query, fault) && digest_body(request, arena, body, fault) &&
+    char path[SHA256_DIGEST_LENGTH];
+    slice covered[] = {SLICE("request"), head,          request->method, BYTES_OF(path),
+                       BYTES_OF(query),  BYTES_OF(body)};
+    return digest_part(slice_from(request->path, path_guess_prefix(request->path)), false, arena, path,
+                       fault) &&
+           digest_query(request->query, arena, query, fault) && digest_body(request, arena, body, fault) &&
            write_proof(grant, head, covered, COUNT_OF(covered), arena, out, fault);
 }
 
@@ -156,8 +145,8 @@ bool grant_present(const grant *grant, message *request, int64_t now, arena *are
     if (!grant->has_session_key)
         return true;
     char nonce[NONCE_SIZE];
-    if (RAND_bytes((uint8_t *)nonce, sizeof(nonce)) != 1)
-        return FAIL(fault, REASON_SYSTEM_FAILURE, "no random numbers");
+    if (!bits_randomise(nonce, sizeof(nonce), fault))
+        return false;
     buffer head = buffer_in(arena);
     buffer_format(&head, "1.%lld.", (long long)now);
     base64_append(&head, (slice){nonce, sizeof(nonce)}, BASE64_URL);

@@ -73,8 +73,8 @@ def credentials(item, method, target, body=b"", age=0, key=None):
     if key:
         path, _, query = target.partition("?")
         head = f"1.{int(time.time()) - age}.{encode(os.urandom(16))}"
-        digests = [hashlib.sha256(part).digest() for part in ((query and query + "&").encode(), body)]
-        headers["sepp-grant-proof"] = head + "." + proof_mac(key, "request", head, method, path, *digests)
+        digests = [hashlib.sha256(part).digest() for part in (path.encode(), (query and query + "&").encode(), body)]
+        headers["sepp-grant-proof"] = head + "." + proof_mac(key, "request", head, method, *digests)
     return headers
 
 
