@@ -100,13 +100,11 @@ static bool feed(EVP_CIPHER_CTX *context, char *out, slice in)
 }
 
 /* Everything but the tag. */
-static EVP_CIPHER_CTX *transform(const prins_channel *channel, prins_flow flow, cipher_job *job)
+static bool transform(EVP_CIPHER_CTX *context, cipher_job *job)
 {
-    EVP_CIPHER_CTX *context = find_context(channel, flow);
-    bool done = context && EVP_CipherInit_ex2(context, NULL, NULL, job->iv, -1, NULL) == 1 &&
-                feed(context, NULL, job->protected_header) && feed(context, NULL, SLICE(".")) &&
-                feed(context, NULL, job->aad) && feed(context, job->text, (slice){job->text, job->text_size});
-    return done ? context : NULL;
+    return EVP_CipherInit_ex2(context, NULL, NULL, job->iv, -1, NULL) == 1 &&
+           feed(context, NULL, job->protected_header) && feed(context, NULL, SLICE(".")) &&
+           feed(context, NULL, job->aad) && feed(context, job->text, (slice){job->text, job->text_size});
 }
 
 static bool finish(EVP_CIPHER_CTX *context)
@@ -120,8 +118,10 @@ bool cipher_seal(const prins_channel *channel, prins_flow flow, cipher_job *job,
 {
     OSSL_PARAM tag[] = {OSSL_PARAM_octet_string(OSSL_CIPHER_PARAM_AEAD_TAG, job->tag, PRINS_TAG_SIZE),
                         OSSL_PARAM_END};
-    EVP_CIPHER_CTX *context = transform(channel, flow, job);
-    if (!context || !finish(context) || EVP_CIPHER_CTX_get_params(context, tag) != 1)
+    EVP_CIPHER_CTX *context = find_context(channel, flow);
+    if (!context)
+        return FAIL_MEMORY(fault);
+    if (!transform(context, job) || !finish(context) || EVP_CIPHER_CTX_get_params(context, tag) != 1)
         return FAIL(fault, REASON_SYSTEM_FAILURE, "AES-GCM encryption failed");
     return true;
 }
@@ -130,8 +130,10 @@ bool cipher_open(const prins_channel *channel, prins_flow flow, cipher_job *job,
 {
     OSSL_PARAM tag[] = {OSSL_PARAM_octet_string(OSSL_CIPHER_PARAM_AEAD_TAG, job->tag, PRINS_TAG_SIZE),
                         OSSL_PARAM_END};
-    EVP_CIPHER_CTX *context = transform(channel, flow, job);
-    if (!context || EVP_CIPHER_CTX_set_params(context, tag) != 1)
+    EVP_CIPHER_CTX *context = find_context(channel, flow);
+    if (!context)
+        return FAIL_MEMORY(fault);
+    if (!transform(context, job) || EVP_CIPHER_CTX_set_params(context, tag) != 1)
         return FAIL(fault, REASON_SYSTEM_FAILURE, "AES-GCM decryption failed");
     if (!finish(context))
         return FAIL(fault, REASON_INTEGRITY, "the integrity check of the JWE failed");

@@ -62,9 +62,10 @@ static bool name_profile(const walk *self, const json_node *profile)
 {
     rewriting *rewriting = self->rewriting;
     slice host;
-    if (json_member(self->json, profile, SLICE("fqdn")) ||
-        !json_read_string(self->json, first_address(self->json, profile), rewriting->arena, &host))
+    if (json_member(self->json, profile, SLICE("fqdn")))
         return true;
+    if (!json_read_string(self->json, first_address(self->json, profile), rewriting->arena, &host))
+        return !arena_has_failed(rewriting->arena) || FAIL_MEMORY(rewriting->fault);
     if (slice_find_byte(host, ':') != SLICE_NOT_FOUND)
         host = slice_of(arena_format(rewriting->arena, "[" SLICE_FORMAT "]", SLICE_ARGS(host)));
     if (!rewrite_text(rewriting, HOST_OF_PROFILE, &host))

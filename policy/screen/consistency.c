@@ -78,12 +78,12 @@ static bool text_names_only(slice text, plmn_list allowed, arena *arena)
 static bool visit_sender(const screened_request *request, const place_value *value, void *data, fault *fault)
 {
     const plmn_list *sender = data;
-    if (value->node ? json_names_only(&request->content->json, value->node, *sender, request->arena)
-                    : text_names_only(value->text, *sender, request->arena))
-        return true;
-    if (arena_has_failed(request->arena))
+    bool fits = value->node ? json_names_only(&request->content->json, value->node, *sender, request->arena)
+                            : text_names_only(value->text, *sender, request->arena);
+    if (arena_has_failed(request->arena)) /* a member that could not be read may have named another */
         return FAIL_MEMORY(fault);
-    return FAIL(fault, REASON_PLMN_MISMATCH, "%s does not name the sender's PLMN", value->place->text);
+    return fits ||
+           FAIL(fault, REASON_PLMN_MISMATCH, "%s does not name the sender's PLMN", value->place->text);
 }
 
 bool consistency_check_sender(const operation *operation, const screened_request *request, plmn_list sender,

@@ -61,12 +61,19 @@ static bool claim_is_among(const access_token *token, const char *name, plmn_lis
     return !node || (plmn_from_json(&token->claims, node, arena, &id) && plmn_list_contains(plmns, id));
 }
 
+/* A claim that there was no memory to read is not the sender's fault. */
+static bool refuse(const arena *arena, reason reason, const char *detail, fault *fault)
+{
+    return arena_has_failed(arena) ? FAIL_MEMORY(fault) : FAIL(fault, reason, "%s", detail);
+}
+
 bool token_check_consumer(const access_token *token, plmn_list plmns, arena *arena, fault *fault)
 {
     if (claim(token, "consumerSnpnId"))
         return FAIL(fault, REASON_PLMN_MISMATCH, "the access token is for a consumer in an SNPN");
     return claim_is_among(token, "consumerPlmnId", plmns, arena) ||
-           FAIL(fault, REASON_PLMN_MISMATCH, "the access token's consumerPlmnId is not the sender's PLMN");
+           refuse(arena, REASON_PLMN_MISMATCH, "the access token's consumerPlmnId is not the sender's PLMN",
+                  fault);
 }
 
 /* A NumericDate may have a fraction (RFC 7519 2). */
@@ -139,10 +146,13 @@ bool token_check_claims(const access_token *token, const token_use *use, arena *
     if (start && (!read_time(token, start, &time) || time > use->now))
         return FAIL(fault, REASON_TOKEN_INVALID, "the access token is not valid yet");
     if (!claim_is_among(token, "producerPlmnId", use->producer_plmns, arena))
-        return FAIL(fault, REASON_TOKEN_INSUFFICIENT, "the access token's producerPlmnId is not ours");
+        return refuse(arena, REASON_TOKEN_INSUFFICIENT, "the access token's producerPlmnId is not ours",
+                      fault);
     if (use->service.size && !has_audience(token, use, arena))
-        return FAIL(fault, REASON_TOKEN_INSUFFICIENT, "the access token's audience is not the NF called");
+        return refuse(arena, REASON_TOKEN_INSUFFICIENT, "the access token's audience is not the NF called",
+                      fault);
     if (use->service.size && !has_scope(token, use->service, arena))
-        return FAIL(fault, REASON_TOKEN_INSUFFICIENT, "the access token's scope lacks the service called");
+        return refuse(arena, REASON_TOKEN_INSUFFICIENT, "the access token's scope lacks the service called",
+                      fault);
     return true;
 }
