@@ -1,7 +1,8 @@
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()
   unit_tests = []
-  foreach folder : ['base', 'readers', 'config', 'rules', 'prins', 'identity', 'grant', 'aka', 'screen', 'starved', 'store', 'tools', 'proxy']
+  foreach folder : ['base', 'readers', 'config', 'rules', 'prins', 'identity', 'grant', 'aka', 'screen', 'starved',
+                    'store', 'tools', 'proxy']
     subdir('unit' / folder)
   endforeach
   foreach source : unit_tests

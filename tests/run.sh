@@ -60,6 +60,11 @@ python=${PYTHON:-/usr/bin/python3}
 # Scenarios spend much of their time waiting, so there are more of them at once than cores.
 jobs=$(($(nproc) + 1))
 export SEPP=$PWD/$build/proxy/sepp
-"$python" -m pytest -n "$((jobs > 8 ? 8 : jobs))" "${targets[@]:-tests/scenarios}" "${pytest_arguments[@]}" ||
+# ThreadSanitizer's fixed memory layout clashes with the address randomisation of newer kernels.
+launcher=()
+if [[ $build == *thread* ]] && setarch -R true 2>/dev/null; then
+    launcher=(setarch -R)
+fi
+"${launcher[@]}" "$python" -m pytest -n "$((jobs > 8 ? 8 : jobs))" "${targets[@]:-tests/scenarios}" "${pytest_arguments[@]}" ||
     status=1
 exit "$status"

@@ -38,6 +38,7 @@ def replicas(world, uri):
     assert not any(PASSWORD in sepp.log for sepp in pair)
 
 
+@pytest.mark.threaded
 def test_a_change_on_one_replica_reaches_the_other(replicas):
     first, second = replicas
     written = first.admin.put(URL, body=POLICY)

@@ -12,6 +12,7 @@ def rekeys(sepp):
 
 @pytest.mark.parametrize("setting", [{"rekey_after": "600ms"}, {"rekey_after_messages": 20}])
 @pytest.mark.parametrize("sides", [["visited"], ["home"], ["visited", "home"]])
+@pytest.mark.threaded
 def test_rekeying_under_load_loses_no_request(make_lab, world, setting, sides):
     lab = make_lab(carrier=False, start=False)
     for side in sides:

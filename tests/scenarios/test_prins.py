@@ -75,6 +75,7 @@ def test_messages_and_errors_follow_the_openapi_files(pairing):
     openapi.validate(pairing.peer.wait_for("n32f-error"), "N32fErrorInfo")
 
 
+@pytest.mark.threaded
 def test_no_iv_or_message_id_repeats_across_workers(make_lab):
     lab = make_lab(config={"workers": 4})
     clients = [lab.world.client(lab.visited.sepp.address("sbi")) for _ in range(8)]

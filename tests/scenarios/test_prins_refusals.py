@@ -50,6 +50,7 @@ def test_a_forgery_is_reported_and_does_not_use_up_its_sequence_number(pairing):
     assert peer.exchange(envelope.flip("tag")).status == 200
 
 
+@pytest.mark.threaded
 def test_a_replayed_request_is_refused_on_every_connection(lab):
     assert lab.visited.get(NSSAI).status == 200
     for _ in range(6):

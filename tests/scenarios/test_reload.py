@@ -6,6 +6,7 @@ import pytest
 from harness import NSSAI, response, stall, wait_until
 
 
+@pytest.mark.threaded
 def test_reloads_and_policy_swaps_lose_no_request(any_lab):
     lab = any_lab
     with lab.world.load(lambda n: lab.visited.get(f"{NSSAI}?n={n}")) as load:
@@ -66,6 +67,7 @@ def test_a_reload_swaps_the_certificate(make_lab):
 
 
 @pytest.mark.parametrize("side", ["visited", "home"])
+@pytest.mark.threaded
 def test_sigterm_finishes_the_requests_under_way(make_lab, security, side):
     lab = make_lab(security, carrier=False)
     sepp = getattr(lab, side).sepp

@@ -120,6 +120,7 @@ def test_bodies_that_cannot_be_judged_are_refused(screened):
 
 
 @pytest.mark.parametrize("location", ["http://{host}{path}/7", "{path}/7", "{host}{path}/7", "7"])
+@pytest.mark.threaded
 def test_a_session_belongs_to_the_partner_that_created_it(make_pairing, security, location):
     pairing = make_pairing(security, peer=ENFORCE, start=False)
     other = pairing.add_peer("other", "208-93", security, screening="enforce")
@@ -135,6 +136,7 @@ def test_a_session_belongs_to_the_partner_that_created_it(make_pairing, security
     assert other.post(SESSIONS + "/7/modify", json={}).status == 201
 
 
+@pytest.mark.threaded
 def test_rate_limits_hold_across_workers(make_lab, security):
     limits = [{"api": "nudm-sdm", "per_second": 1, "burst": 5}]
     lab = make_lab(security, peer={**ENFORCE, "rate_limits": limits})
