@@ -3,17 +3,10 @@
 #include <stdalign.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
-
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define UNDER_ADDRESS_SANITIZER
-#endif
-#endif
 
 /* Allocations of LARGE bytes or more get a block of their own. Under AddressSanitizer all do, so that
  * overruns show. */
-#if defined(__SANITIZE_ADDRESS__) || defined(UNDER_ADDRESS_SANITIZER)
+#if UNDER_ADDRESS_SANITIZER
 static const size_t LARGE = 1;
 static const size_t FIRST_BLOCK = 0;
 #else
@@ -39,6 +32,8 @@ struct arena {
     char *end;
     block *blocks;
     deferred *deferred;
+    arena *root; /* keeps the accounts: the arena itself, unless it is borrowed */
+    stock *stock;
     arena_budget *budget;
     arena_share *share;
     size_t size;
@@ -54,6 +49,10 @@ static size_t aligned(size_t size)
 
 static void refund(arena *arena, size_t size)
 {
+    if (arena != arena->root) {
+        arena->size -= size;
+        arena = arena->root;
+    }
     arena->size -= size;
     if (arena->share)
         arena->share->used -= size;
@@ -63,6 +62,11 @@ static void refund(arena *arena, size_t size)
 
 static bool charge(arena *arena, size_t size)
 {
+    if (arena != arena->root) {
+        bool charged = charge(arena->root, size);
+        arena->size += charged ? size : 0;
+        return charged;
+    }
     if (size > arena->limit - arena->size)
         return false;
     arena->size += size;
@@ -78,12 +82,13 @@ static bool charge(arena *arena, size_t size)
 
 static void *refuse(arena *arena)
 {
-    arena->failed = true;
+    arena->root->failed = true;
     return NULL;
 }
 
 static bool may_allocate(arena *arena, size_t size)
 {
+    arena = arena->root;
     return size <= arena->limit && (arena->until_failure == 0 || --arena->until_failure > 0);
 }
 
@@ -93,7 +98,7 @@ static void *place_block(arena *arena, block *old, size_t old_size, size_t new_s
     size_t growth = new_size > old_size ? new_size - old_size : 0;
     if (!charge(arena, growth))
         return refuse(arena);
-    block *placed = realloc(old, sizeof(block) + new_size);
+    block *placed = stock_resize(arena->stock, old, sizeof(block) + new_size);
     if (!placed) {
         refund(arena, growth);
         return refuse(arena);
@@ -110,16 +115,32 @@ static void *place_block(arena *arena, block *old, size_t old_size, size_t new_s
 
 arena *arena_create(size_t limit, arena_budget *budget)
 {
-    arena *made = malloc(sizeof(arena) + FIRST_BLOCK);
+    return arena_create_from(NULL, limit, budget);
+}
+
+arena *arena_create_from(stock *stock, size_t limit, arena_budget *budget)
+{
+    arena *made = stock_resize(stock, NULL, sizeof(arena) + FIRST_BLOCK);
     if (!made)
         return NULL;
     char *first = (char *)(made + 1);
-    *made = (arena){.cursor = first, .end = first + FIRST_BLOCK, .budget = budget};
+    *made =
+        (arena){.cursor = first, .end = first + FIRST_BLOCK, .root = made, .stock = stock, .budget = budget};
     made->limit = limit < ARENA_UNLIMITED ? limit : ARENA_UNLIMITED;
     if (!charge(made, FIRST_BLOCK)) {
-        free(made);
+        stock_free(stock, made);
         return NULL;
     }
+    return made;
+}
+
+arena *arena_borrow(arena *parent, arena_space *space)
+{
+    arena *made = (arena *)(void *)space;
+    *made = (arena){.cursor = (char *)(made + 1),
+                    .end = (char *)(space + 1),
+                    .root = parent->root,
+                    .stock = parent->stock};
     return made;
 }
 
@@ -131,10 +152,12 @@ void arena_destroy(arena *arena)
         each->cleanup(each->object);
     for (block *each = arena->blocks, *next; each; each = next) {
         next = each->next;
-        free(each);
+        stock_free(arena->stock, each);
     }
-    refund(arena, arena->size);
-    free(arena);
+    if (arena->size)
+        refund(arena, arena->size);
+    if (arena == arena->root)
+        stock_free(arena->stock, arena);
 }
 
 void arena_join(arena *arena, arena_share *share)
@@ -194,7 +217,7 @@ void *arena_reserve(arena *arena, void *items, size_t count, size_t *capacity, s
 {
     if (count < *capacity)
         return items;
-    size_t wanted = *capacity ? *capacity * 2 : 8;
+    size_t wanted = *capacity ? *capacity * 2 : 16;
     size_t size;
     if (__builtin_mul_overflow(wanted, item_size, &size))
         return refuse(arena);
@@ -252,5 +275,5 @@ void arena_fail_allocation(arena *arena, size_t ordinal)
 
 bool arena_has_failed(const arena *arena)
 {
-    return arena->failed;
+    return arena->root->failed;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/slice.h"
+#include "base/stock.h"
 
 typedef struct arena arena;
 
@@ -16,7 +17,18 @@ typedef struct {
 
 /* `limit` caps this arena's bytes. `budget` may be NULL, and must outlive the arena. */
 MUST_USE arena *arena_create(size_t limit, arena_budget *budget);
+/* For an arena that stays on the thread of `stock`, which must outlive it. */
+MUST_USE arena *arena_create_from(stock *stock, size_t limit, arena_budget *budget);
 void arena_destroy(arena *arena);
+
+/* Working memory for one step, which starts in `space` on the caller's stack. That is still in the
+ * processor's cache from the last message, as fresh memory is not. What does not fit counts against
+ * `parent`'s limits until arena_destroy. */
+typedef struct {
+    max_align_t units[16384 / sizeof(max_align_t)];
+} arena_space;
+
+MUST_USE arena *arena_borrow(arena *parent, arena_space *space);
 
 /* What one party's arenas hold of a budget. It belongs to one thread, and must outlive those arenas. */
 typedef struct {

@@ -10,7 +10,7 @@ typedef struct fault {
     char detail[400];
 } fault;
 
-PRINTF_LIKE(3) void fault_set(fault *fault, reason reason, const char *format, ...);
+__attribute__((cold)) PRINTF_LIKE(3) void fault_set(fault *fault, reason reason, const char *format, ...);
 
 /* Puts context in front of the detail: "peer home: " + "no such file". */
 PRINTF_LIKE(2) void fault_prefix(fault *fault, const char *format, ...);

@@ -1,1 +1,1 @@
-library_sources += files('arena.c', 'buffer.c', 'fault.c', 'reason.c', 'slice.c', 'table.c')
+library_sources += files('arena.c', 'buffer.c', 'fault.c', 'reason.c', 'slice.c', 'stock.c', 'table.c')

@@ -45,6 +45,8 @@ typedef struct {
 /* REASON_MALFORMED for bad grammar, bad UTF-8 or a duplicate name (compared decoded); REASON_TOO_COMPLEX past
  * a limit. The detail gives the offset. */
 MUST_USE bool json_scan(slice text, json_limits limits, arena *arena, json_document *out, fault *fault);
+/* The same for a value, expected to be small, at the front of a text that may go on after it. */
+MUST_USE bool json_scan_front(slice text, json_limits limits, arena *arena, json_document *out, fault *fault);
 
 /* Visits the elements or members of `parent`, which may be NULL. */
 #define JSON_FOR_EACH(child, parent)                                \

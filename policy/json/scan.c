@@ -6,10 +6,12 @@
 typedef struct {
     slice text;
     size_t at;
+    json_window window;
     json_node *nodes;
     size_t count, capacity;
     size_t open; /* the innermost open node, if `depth` is not 0 */
     size_t depth, leaves;
+    char closer; /* the bracket that ends it, or NUL */
     json_limits limits;
     json_name_sorter *sorter;
     arena *arena;
@@ -25,7 +27,7 @@ static bool refuse(const scanner *s, const char *problem)
 /* NUL, which is no token, at the end. */
 static inline char peek(const scanner *s)
 {
-    return (char)(s->at < s->text.size ? s->text.data[s->at] : 0);
+    return (char)(LIKELY(s->at < s->text.size) ? s->text.data[s->at] : 0);
 }
 
 static inline bool take(scanner *s, char wanted)
@@ -39,7 +41,7 @@ static inline bool take(scanner *s, char wanted)
 static inline char peek_token(scanner *s)
 {
     char c = peek(s);
-    for (; c <= ' ' && (c == ' ' || c == '\n' || c == '\r' || c == '\t'); c = peek(s))
+    for (; !LIKELY(c > ' ') && (c == ' ' || c == '\n' || c == '\r' || c == '\t'); c = peek(s))
         s->at++;
     return c;
 }
@@ -53,9 +55,9 @@ static inline bool scan_string(scanner *s, json_node *node, uint8_t escaped_flag
 {
     s->at++;
     for (;;) {
-        s->at += json_plain_size(rest(s));
+        s->at = json_plain_end(s->text, s->at, &s->window);
         uint8_t c = (uint8_t)peek(s);
-        if (take(s, '"'))
+        if (LIKELY(take(s, '"')))
             return true;
         if (c < ' ')
             return refuse(s, "has a control character in a string");
@@ -129,13 +131,15 @@ static bool scan_name(scanner *s, json_node *node)
     if (!scan_string(s, node, JSON_NAME_ESCAPED))
         return false;
     node->name_to = (uint32_t)s->at - 1;
-    peek_token(s);
-    return take(s, ':') || refuse(s, "lacks a colon");
+    if (!LIKELY(peek_token(s) == ':'))
+        return refuse(s, "lacks a colon");
+    s->at++;
+    return true;
 }
 
 static json_node *add_node(scanner *s)
 {
-    if (s->count == s->capacity) {
+    if (!LIKELY(s->count < s->capacity)) {
         size_t capacity = s->capacity;
         json_node *nodes = arena_reserve(s->arena, s->nodes, s->count, &capacity, sizeof(json_node));
         s->capacity = capacity;
@@ -164,6 +168,7 @@ static bool open_container(scanner *s, json_node *node, json_type type)
     node->type = (uint8_t)type;
     node->span = (uint32_t)s->open;
     s->open = s->count - 1;
+    s->closer = type == JSON_OBJECT ? '}' : ']';
     s->at++;
     return true;
 }
@@ -174,6 +179,7 @@ static bool close_container(scanner *s)
     size_t span = s->count - s->open;
     s->open = node->span;
     s->depth--;
+    s->closer = (char)(!s->depth ? 0 : s->nodes[s->open].type == JSON_OBJECT ? '}' : ']');
     node->span = (uint32_t)span;
     node->to = (uint32_t)++s->at;
     if (span == 1)
@@ -188,7 +194,7 @@ static bool scan_value(scanner *s)
     json_node *node = add_node(s);
     if (!node)
         return FAIL_MEMORY(s->fault);
-    if (s->depth && s->nodes[s->open].type == JSON_OBJECT && !scan_name(s, node))
+    if (s->closer == '}' && !scan_name(s, node))
         return false;
     char first = peek_token(s);
     node->from = (uint32_t)s->at;
@@ -203,8 +209,8 @@ static bool scan_value(scanner *s)
 /* Takes closing brackets, up to the next value or the end of the root. */
 static bool scan_separator(scanner *s)
 {
-    while (s->depth) {
-        if (peek_token(s) != (s->nodes[s->open].type == JSON_OBJECT ? '}' : ']'))
+    while (s->closer) {
+        if (peek_token(s) != s->closer)
             return s->open == s->count - 1 || take(s, ',') || refuse(s, "lacks a comma or a closing bracket");
         if (!close_container(s))
             return false;
@@ -213,27 +219,38 @@ static bool scan_separator(scanner *s)
 }
 
 /* With all steps inlined and its address never taken, the scanner's state stays in registers. */
-__attribute__((flatten)) bool json_scan(slice text, json_limits limits, arena *arena, json_document *out,
-                                        fault *fault)
+__attribute__((flatten, noinline)) static bool scan(slice text, bool whole, json_limits limits, arena *arena,
+                                                    json_document *out, fault *fault)
 {
     if (text.size >= UINT32_MAX)
         return FAIL(fault, REASON_TOO_COMPLEX, "JSON is 4 GiB or longer");
     json_name_sorter sorter = {arena};
     scanner s = {.text = text, .limits = limits, .sorter = &sorter, .arena = arena, .fault = fault};
-    s.capacity = text.size < 4096 ? text.size / 14 + 2 : 256;
+    s.window = JSON_WINDOW_BEFORE_TEXT;
+    s.capacity = !whole ? 8 : text.size < 3000 ? text.size / 12 + 2 : 256;
     s.nodes = arena_allocate(arena, s.capacity * sizeof(json_node));
     if (!s.nodes)
         return FAIL_MEMORY(fault);
     do {
         if (!scan_value(&s) || !scan_separator(&s))
             return false;
-    } while (s.depth);
+    } while (s.closer);
     peek_token(&s);
-    if (s.at < text.size)
+    if (whole && s.at < text.size)
         return refuse(&s, "goes on after its value");
     s.nodes = arena_resize(arena, s.nodes, s.capacity * sizeof(json_node), s.count * sizeof(json_node));
     if (!s.nodes)
         return FAIL_MEMORY(fault);
     *out = (json_document){text, s.nodes, s.count};
     return true;
+}
+
+bool json_scan(slice text, json_limits limits, arena *arena, json_document *out, fault *fault)
+{
+    return scan(text, true, limits, arena, out, fault);
+}
+
+bool json_scan_front(slice text, json_limits limits, arena *arena, json_document *out, fault *fault)
+{
+    return scan(text, false, limits, arena, out, fault);
 }

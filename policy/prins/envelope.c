@@ -20,15 +20,17 @@ bool envelope_read_text(const json_document *document, const json_node *object, 
            FAIL_MEMORY(fault);
 }
 
-bool envelope_read_encoded(slice encoded, const char *what, reason refusal, json_limits limits, arena *arena,
-                           json_document *out, fault *fault)
+static bool decode(slice encoded, const char *what, reason refusal, arena *arena, slice *out, fault *fault)
 {
     buffer decoded = buffer_in(arena);
-    slice text;
     if (!base64_decode(&decoded, encoded, BASE64_URL))
         return FAIL(fault, refusal, "%s is not base64url", what);
-    if (!buffer_finish(&decoded, &text, fault))
-        return false;
+    return buffer_finish(&decoded, out, fault);
+}
+
+static bool scan_object(slice text, const char *what, reason refusal, json_limits limits, arena *arena,
+                        json_document *out, fault *fault)
+{
     if (!json_scan(text, limits, arena, out, fault)) {
         if (fault->reason == REASON_MALFORMED)
             fault->reason = refusal;
@@ -36,6 +38,44 @@ bool envelope_read_encoded(slice encoded, const char *what, reason refusal, json
         return false;
     }
     return out->nodes->type == JSON_OBJECT || FAIL(fault, refusal, "%s is not a JSON object", what);
+}
+
+bool envelope_read_encoded(slice encoded, const char *what, reason refusal, json_limits limits, arena *arena,
+                           json_document *out, fault *fault)
+{
+    slice text;
+    return decode(encoded, what, refusal, arena, &text, fault) &&
+           scan_object(text, what, refusal, limits, arena, out, fault);
+}
+
+bool envelope_scan_whole(prins_envelope_parts *parts, json_limits body, arena *arena, fault *fault)
+{
+    parts->entries = (slice){0};
+    return scan_object(parts->readable, "aad", REASON_MALFORMED, envelope_block_limits(body), arena,
+                       &parts->block, fault);
+}
+
+/* Where the payload is the block's last member, what precedes it can be scanned alone. That it is a whole
+ * object, once closed, proves that the payload was found at the top level and outside any string. */
+static bool scan_block(prins_envelope_parts *parts, json_limits body, arena *arena, fault *fault)
+{
+    const slice opening = SLICE(",\"payload\":[{\"iePath\":\"");
+    slice text = parts->readable;
+    size_t at = parts->modifications ? SLICE_NOT_FOUND : slice_find(text, opening);
+    if (at == SLICE_NOT_FOUND || !slice_ends_with(text, SLICE("}]}")))
+        return envelope_scan_whole(parts, body, arena, fault);
+    char *head = arena_copy(arena, slice_range(text, 0, at + 1));
+    if (!head)
+        return FAIL_MEMORY(fault);
+    head[at] = '}';
+    parts->entries = slice_range(text, at + strlen(",\"payload\":["), text.size - 2);
+    const json_document *block = &parts->block;
+    bool scanned = json_scan((slice){head, at + 1}, envelope_block_limits(body), arena, &parts->block, fault);
+    if (scanned && json_member(block, block->nodes, SLICE("metaData")) &&
+        !json_member(block, block->nodes, SLICE("payload")))
+        return true;
+    return (scanned || fault->reason != REASON_OUT_OF_MEMORY) &&
+           envelope_scan_whole(parts, body, arena, fault);
 }
 
 static bool read_outer(slice body, arena *arena, prins_envelope_parts *parts, fault *fault)
@@ -89,9 +129,8 @@ bool prins_envelope_read(slice body, content_limits limits, arena *arena, prins_
         return false;
     if (parts->aad.size == 0)
         return FAIL(fault, REASON_MISSING_FIELD, "reformattedData has no aad");
-    return envelope_read_encoded(parts->aad, "aad", REASON_MALFORMED, envelope_block_limits(limits.json),
-                                 arena, &parts->block, fault) &&
-           read_metadata(arena, out, fault);
+    return decode(parts->aad, "aad", REASON_MALFORMED, arena, &parts->readable, fault) &&
+           scan_block(parts, limits.json, arena, fault) && read_metadata(arena, out, fault);
 }
 
 /* TS 29.573 6.2.5.2.10 */

@@ -8,6 +8,10 @@ enum {
     PRINS_MAXIMUM_PARTS = 256 /* a body with more travels whole */
 };
 
+/* How we spell an entry of the payload. */
+#define BEFORE_PATH SLICE("{\"iePath\":\"")
+#define BEFORE_VALUE SLICE("\",\"ieValueLocation\":\"BODY\",\"value\":")
+
 typedef struct {
     const prins_channel *channel;
     const message *message;

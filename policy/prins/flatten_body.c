@@ -4,6 +4,10 @@
 #include "prins/spelling.h"
 #include "text/encoding.h"
 
+enum {
+    SHORT_COPY = 32
+};
+
 typedef struct {
     flattener *flat;
     const json_document *json;
@@ -19,7 +23,7 @@ static void append_base64(buffer *out, slice bytes)
 
 static void open_entry(buffer *out, slice pointer)
 {
-    buffer_append(out, SLICE("{\"iePath\":\""));
+    buffer_append(out, BEFORE_PATH);
     buffer_append(out, pointer);
 }
 
@@ -78,7 +82,7 @@ static void write_leaf(body_walk *walk, const json_node *node, bool hidden)
 {
     buffer *out = &walk->flat->readable;
     open_entry(out, buffer_slice(&walk->pointer));
-    buffer_append(out, SLICE("\",\"ieValueLocation\":\"BODY\",\"value\":"));
+    buffer_append(out, BEFORE_VALUE);
     portion_run secret = run_within(&walk->secret, node->from, node->to);
     if (!hidden && run_is_empty(secret))
         buffer_append(out, json_spelling(walk->json, node));
@@ -134,6 +138,43 @@ static void write_reference(body_walk *walk, const json_node *content_id, size_t
     buffer_append(&flat->readable, SLICE("},"));
 }
 
+/* Copies more than it is asked to where that is allowed, since a fixed size needs no call. */
+static inline char *copy(char *at, const char *from, size_t size, size_t readable)
+{
+    if (size <= SHORT_COPY && readable >= SHORT_COPY)
+        memcpy(at, from, SHORT_COPY);
+    else
+        memcpy(at, from, size);
+    return at + size;
+}
+
+/* The usual entry in one step: a readable scalar, under a name that needs no escapes. */
+static inline bool write_usual_member(body_walk *walk, const json_node *member, slice name)
+{
+    slice text = walk->json->text;
+    size_t value_size = member->to - member->from;
+    if (member->span > 1 || walk->next_part < walk->flat->content->part_count)
+        return false;
+    while (!run_is_empty(walk->secret) && walk->secret.next->to <= member->from)
+        walk->secret.next++;
+    if (!run_is_empty(walk->secret) && walk->secret.next->from < member->to)
+        return false;
+    buffer *out = &walk->flat->readable;
+    slice pointer = buffer_slice(&walk->pointer);
+    char *at = buffer_reserve(out, pointer.size + name.size + value_size + 3 * (size_t)SHORT_COPY);
+    if (!at)
+        return false;
+    at = mempcpy(at, BEFORE_PATH.data, BEFORE_PATH.size);
+    at = pointer.size ? copy(at, pointer.data, pointer.size, walk->pointer.capacity) : at;
+    *at++ = '/';
+    at = copy(at, name.data, name.size, text.size - member->name_from);
+    at = mempcpy(at, BEFORE_VALUE.data, BEFORE_VALUE.size);
+    at = copy(at, text.data + member->from, value_size, text.size - member->from);
+    at = mempcpy(at, "},", 2);
+    out->size = (size_t)(at - out->data);
+    return true;
+}
+
 static void write_node(body_walk *walk, const json_node *node)
 {
     if (!is_descended(walk, node)) {
@@ -146,10 +187,14 @@ static void write_node(body_walk *walk, const json_node *node)
         if (flatten_is_full(walk->flat))
             return;
         slice name = json_raw_name(walk->json, child);
+        bool is_plain = node->type == JSON_OBJECT &&
+                        spelling_token_size(name, walk->json->text.size - child->name_from) == name.size;
+        if (is_plain && write_usual_member(walk, child, name))
+            continue;
         buffer_append_byte(&walk->pointer, '/');
         if (node->type == JSON_ARRAY)
             buffer_append_number(&walk->pointer, position++);
-        else if (spelling_token_size(name, walk->json->text.size - child->name_from) == name.size)
+        else if (is_plain)
             buffer_append(&walk->pointer, name);
         else
             spelling_append_token(&walk->pointer, name);

@@ -65,8 +65,7 @@ static bool mentions(slice text)
 {
     if (text.size < NAME.size)
         return false;
-    bool escaped = memchr(text.data, '%', text.size) || memchr(text.data, '\\', text.size);
-    return holds_plain_name(text) || (escaped && mentions_escaped(text));
+    return holds_plain_name(text) || (slice_has_either(text, '%', '\\') && mentions_escaped(text));
 }
 
 bool placeholder_is_mentioned(const message *message, const content *content)

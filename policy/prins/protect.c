@@ -65,7 +65,7 @@ static void append_member(buffer *out, slice opening, const void *bytes, size_t 
     base64_append(out, (slice){bytes, size}, BASE64_URL);
 }
 
-static bool seal(flattener *flat, prins_flow flow, uint32_t sequence, slice *out, fault *fault)
+static bool seal(flattener *flat, prins_flow flow, uint32_t sequence, arena *arena, slice *out, fault *fault)
 {
     const prins_keys *keys = flat->channel->keys;
     cipher_job job = {.protected_header = cipher_protected_header(keys->suite),
@@ -75,7 +75,7 @@ static bool seal(flattener *flat, prins_flow flow, uint32_t sequence, slice *out
     for (size_t i = PRINS_IV_SIZE; i-- > PRINS_SALT_SIZE; sequence >>= 8)
         job.iv[i] = (uint8_t)sequence;
 
-    buffer body = buffer_in(flat->readable.arena);
+    buffer body = buffer_in(arena);
     if (!buffer_reserve(&body, (flat->readable.size + job.text_size) / 3 * 4 + ENVELOPE_OVERHEAD))
         return FAIL_MEMORY(fault);
     buffer_append(&body, SLICE("{\"reformattedData\":{\"protected\":\""));
@@ -93,17 +93,14 @@ static bool seal(flattener *flat, prins_flow flow, uint32_t sequence, slice *out
     return buffer_finish(&body, out, fault);
 }
 
-bool prins_protect(const prins_channel *channel, const message *message, const content *content,
-                   const portion_list *portions, prins_message_id *id, arena *arena, slice *out, fault *fault)
+static bool flatten_and_seal(flattener flat, const portion_list *portions, prins_message_id *id, arena *arena,
+                             slice *out, fault *fault)
 {
-    /* TS 29.500 6.10.8.2: the receiver would put a secret wherever the NF planted an index. */
-    if (placeholder_is_mentioned(message, content))
-        return FAIL(fault, REASON_RESERVED_NAME, "the message contains " PLACEHOLDER_NAME);
-    flattener flat = {channel, message, content, .readable = buffer_in(arena), .plaintext = buffer_in(arena)};
-    if (!keep_secret_portions(portions, arena, &flat.secret) || !make_room(&flat))
+    const prins_channel *channel = flat.channel;
+    if (!keep_secret_portions(portions, flat.readable.arena, &flat.secret) || !make_room(&flat))
         return FAIL_MEMORY(fault);
 
-    bool is_request = message->status == 0;
+    bool is_request = flat.message->status == 0;
     size_t id_offset = write_metadata(&flat, is_request ? SLICE("0000000000000000") : slice_of(id->text));
     flatten_head(&flat);
     flatten_body(&flat);
@@ -124,5 +121,20 @@ bool prins_protect(const prins_channel *channel, const message *message, const c
         name_request(channel->keys, sequence, id);
         memcpy(flat.readable.data + id_offset, id->text, PRINS_ID_SIZE);
     }
-    return seal(&flat, flow, sequence, out, fault);
+    return seal(&flat, flow, sequence, arena, out, fault);
+}
+
+bool prins_protect(const prins_channel *channel, const message *message, const content *content,
+                   const portion_list *portions, prins_message_id *id, arena *arena, slice *out, fault *fault)
+{
+    /* TS 29.500 6.10.8.2: the receiver would put a secret wherever the NF planted an index. */
+    if (placeholder_is_mentioned(message, content))
+        return FAIL(fault, REASON_RESERVED_NAME, "the message contains " PLACEHOLDER_NAME);
+    arena_space space;
+    struct arena *scratch = arena_borrow(arena, &space);
+    flattener flat = {channel, message, content, .readable = buffer_in(scratch),
+                      .plaintext = buffer_in(scratch)};
+    bool sealed = flatten_and_seal(flat, portions, id, arena, out, fault);
+    arena_destroy(scratch);
+    return sealed;
 }

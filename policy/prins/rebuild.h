@@ -25,6 +25,7 @@ typedef struct {
     size_t secret_count;
 
     const json_document *block;
+    slice entries; /* the payload's, unscanned, if `block` is without them: see shortcut.h */
     size_t index_base;
     size_t body_size;
     size_t restored_size; /* an index may be used many times, so the sum is capped */
@@ -44,6 +45,8 @@ void rebuild_report(rebuilder *rebuild, const char *failure_reason, const char *
 /* Putting secrets back. Each function appends `value`, a node of the block, to `out`, and notes the offsets
  * in `out` of what was encrypted as portions of `field` and `index`. */
 MUST_USE bool restore_json(rebuilder *rebuild, const json_node *value, buffer *out);
+/* For a value that is just a placeholder. */
+MUST_USE bool restore_secret(rebuilder *rebuild, uint64_t index, buffer *out);
 /* As the bytes of a field: decoded text, or for FIELD_PART decoded base64. */
 MUST_USE bool restore_bytes(rebuilder *rebuild, const json_node *value, field_kind field, size_t index,
                             buffer *out);

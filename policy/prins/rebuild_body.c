@@ -2,6 +2,7 @@
 
 #include "prins/flatten.h"
 #include "prins/outline.h"
+#include "prins/shortcut.h"
 
 typedef struct {
     outline shape;
@@ -160,10 +161,12 @@ static bool rebuild_flattened(rebuilder *rebuild, const payload_entries *all)
     prins_opened *out = rebuild->out;
     buffer text = buffer_in(rebuild->arena);
     slice json;
-    if (!buffer_reserve(&text, rebuild->block->text.size / 4 + rebuild->plaintext.text.size))
+    if (!buffer_reserve(&text, (rebuild->block->text.size + rebuild->entries.size) / 3 +
+                                   rebuild->plaintext.text.size))
         return FAIL_MEMORY(rebuild->fault);
-    if (!outline_write(&all->shape, rebuild, &text) || !buffer_finish(&text, &json, rebuild->fault) ||
-        !rebuild_count_bytes(rebuild, json))
+    bool written = rebuild->entries.size ? shortcut_write_body(rebuild, rebuild->entries, &text)
+                                         : outline_write(&all->shape, rebuild, &text);
+    if (!buffer_finish(&text, &json, rebuild->fault) || !written || !rebuild_count_bytes(rebuild, json))
         return false;
 
     rebuild->position = SIZE_MAX;
@@ -201,7 +204,7 @@ bool rebuild_body(rebuilder *rebuild, const json_node *payload)
         return REBUILD_FAIL(rebuild, INVALID_POINTER, "one entry is the whole body, yet there are others");
     if (all.opaque)
         return rebuild_opaque(rebuild, all.opaque);
-    if (all.shape.root)
+    if (all.shape.root || rebuild->entries.size)
         return rebuild_flattened(rebuild, &all);
     if (all.binary_count)
         return REBUILD_FAIL(rebuild, INVALID_POINTER, "there are parts, but no JSON that refers to them");

@@ -37,7 +37,8 @@ void restore_begin(rebuilder *rebuild)
 {
     const json_document *block = rebuild->block;
     rebuild->restored_size = 0;
-    if (rebuild->secret_count == 0)
+    /* The shortcut tries 0. If that is wrong, some secret stays unused or some index leads to none. */
+    if (rebuild->secret_count == 0 || rebuild->entries.size)
         return;
     for (size_t i = 0; i < rebuild->secret_count; i++)
         rebuild->secrets[i].used = false;
@@ -94,6 +95,12 @@ static bool splice_json(rebuilder *rebuild, placeholder found, bool in_string, s
     buffer_append(out, in_string ? json_raw_string(&rebuild->plaintext, secret)
                                  : json_spelling(&rebuild->plaintext, secret));
     return start == out->size || restore_note(rebuild, FIELD_BODY, 0, start, out->size);
+}
+
+bool restore_secret(rebuilder *rebuild, uint64_t index, buffer *out)
+{
+    size_t done = 0;
+    return splice_json(rebuild, (placeholder){.index = index}, false, &done, out);
 }
 
 bool restore_json(rebuilder *rebuild, const json_node *value, buffer *out)

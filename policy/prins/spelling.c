@@ -1,6 +1,7 @@
 #include "prins/spelling.h"
 
 #include "text/encoding.h"
+#include "json/internal.h"
 #include "json/json.h"
 
 enum {
@@ -45,6 +46,10 @@ static size_t character_size(slice bytes)
 
 void spelling_append_bytes(buffer *out, slice bytes)
 {
+    if (json_plain_size(bytes) == bytes.size) {
+        buffer_append(out, bytes);
+        return;
+    }
     if (utf8_is_valid(bytes)) {
         json_append_escaped(out, bytes);
         return;

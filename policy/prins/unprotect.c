@@ -64,7 +64,7 @@ static bool decrypt(const prins_channel *channel, const prins_envelope_parts *pa
     if (memcmp(job->iv, channel->keys->flows[flow].salt, PRINS_SALT_SIZE) != 0)
         return FAIL(fault, REASON_INTEGRITY,
                     "the integrity check failed: the JWE's iv does not start with this context's salt");
-    if (parts->block.text.size + text.size > channel->flattened_limit)
+    if (parts->readable.size + text.size > channel->flattened_limit)
         return FAIL(fault, REASON_TOO_LARGE, "the flattened message has more than %zu bytes",
                     channel->flattened_limit);
     job->text = text.data;
@@ -92,11 +92,27 @@ static bool check_freshness(prins_keys *keys, const prins_envelope *envelope,
     return replay_admit(&keys->window, sequence, fault);
 }
 
+/* The shortcut only ever says yes. Every refusal comes from the general way. */
+static bool rebuild_either_way(rebuilder *rebuild, prins_envelope_parts *parts)
+{
+    rebuild->entries = parts->entries;
+    if (!parts->entries.size)
+        return rebuild_message(rebuild, &parts->block);
+    rebuild->fault->reason = REASON_NONE;
+    if (rebuild_message(rebuild, &parts->block))
+        return true;
+    rebuild->entries = (slice){0};
+    *rebuild->out = (prins_opened){.authentic = true};
+    return rebuild->fault->reason != REASON_OUT_OF_MEMORY &&
+           envelope_scan_whole(parts, rebuild->channel->limits.json, rebuild->arena, rebuild->fault) &&
+           rebuild_message(rebuild, &parts->block);
+}
+
 bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelope,
                      const prins_message_id *request_id, const policy_query *policies, arena *arena,
                      prins_opened *out, fault *fault)
 {
-    const prins_envelope_parts *parts = envelope->parts;
+    prins_envelope_parts *parts = envelope->parts;
     *out = (prins_opened){0};
     if (parts->authorized.size == 0)
         return FAIL(fault, REASON_NOT_SUPPORTED,
@@ -110,7 +126,7 @@ bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelop
 
     rebuilder rebuild = {channel, .is_request = !request_id, .arena = arena, .out = out, .fault = fault};
     if (!restore_read_secrets(&rebuild, (slice){job.text, job.text_size}) ||
-        !rebuild_message(&rebuild, &parts->block))
+        !rebuild_either_way(&rebuild, parts))
         return false;
     return !parts->modifications || modifications_apply(&rebuild, parts, policies);
 }

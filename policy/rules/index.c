@@ -127,7 +127,8 @@ static place *place_after(builder *build, place *parent, slice token)
         return NULL;
     size_t bit = place_sketch_bit((slice){name, size});
     parent->sketch[bit / 8] |= 1U << bit % 8;
-    parent->has_indexes |= ascii_is_digit(name[0]);
+    uint64_t index;
+    parent->has_indexes |= slice_to_number((slice){name, size}, UINT32_MAX, &index);
     return entry_for(build, &parent->children, (slice){name, size}, sizeof(place));
 }
 

@@ -31,7 +31,7 @@ typedef struct place {
 } place;
 
 enum {
-    SKETCH_BITS = 2048
+    SKETCH_BITS = 4096
 };
 
 static inline size_t place_sketch_bit(slice name)
@@ -43,11 +43,15 @@ static inline size_t place_sketch_bit(slice name)
            SKETCH_BITS;
 }
 
-static inline const place *place_find_child(const place *parent, slice name)
+static inline bool place_may_have_child(const place *parent, slice name)
 {
     size_t bit = place_sketch_bit(name);
-    return parent->sketch && (parent->sketch[bit / 8] >> bit % 8 & 1) ? table_get(&parent->children, name)
-                                                                      : NULL;
+    return parent->sketch && (parent->sketch[bit / 8] >> bit % 8 & 1);
+}
+
+static inline const place *place_find_child(const place *parent, slice name)
+{
+    return place_may_have_child(parent, name) ? table_get(&parent->children, name) : NULL;
 }
 
 /* The rules for a field. */

@@ -14,6 +14,11 @@ static inline size_t head_size(needle_kind kind)
     return kind == NEEDLES_EXACT ? sizeof(uint64_t) : sizeof(uint32_t);
 }
 
+static inline uint8_t ignored_bits(needle_kind kind)
+{
+    return kind == NEEDLES_EXACT ? 0 : 0x20;
+}
+
 static inline uint64_t head_at(needle_kind kind, const char *text)
 {
     if (kind == NEEDLES_EXACT) {
@@ -111,16 +116,28 @@ needle *needles_add(needle_set *set, slice text, size_t *work)
         bucket = siblings_of(set, text);
     }
     set->filter[head * MULTIPLIER >> set->filter_shift] = 1;
+    vector_add_head(&set->heads, text.data, ignored_bits(set->kind), set->count);
     set->items[set->count] = (needle){.text = text, .head = head, .next = *bucket};
     *bucket = &set->items[set->count++];
     return *bucket;
 }
 
-/* The first offset in [at, end) at which a needle may start, or `end`. */
-static inline size_t skip(const needle_set *set, needle_kind kind, const char *text, size_t at, size_t end)
+/* The first offset in [at, end) at which a needle may start, or one past them. */
+static inline size_t skip(const needle_set *set, needle_kind kind, slice all, size_t at, size_t end)
 {
+    const char *text = all.data;
     const uint8_t *filter = set->filter;
     unsigned shift = set->filter_shift;
+    for (uint32_t starts; at < end; at += VECTOR_BLOCK_SIZE) {
+        at = vector_skip_to_heads(&set->heads, ignored_bits(kind), all, at, &starts);
+        if (!starts)
+            break;
+        for (; starts; starts &= starts - 1) {
+            size_t start = at + (size_t)__builtin_ctz(starts);
+            if (start >= end || filter[head_at(kind, text + start) * MULTIPLIER >> shift])
+                return start;
+        }
+    }
     for (; at + 4 <= end; at += 4)
         if (filter[head_at(kind, text + at) * MULTIPLIER >> shift] |
             filter[head_at(kind, text + at + 1) * MULTIPLIER >> shift] |
@@ -140,8 +157,8 @@ const needle *needles_find(const needle_set *set, slice text, needle_cursor *cur
     size_t end = text.size - head_size(kind) + 1;
     for (size_t at = cursor->at;; at++) {
         if (!cursor->leader)
-            at = kind == NEEDLES_EXACT ? skip(set, NEEDLES_EXACT, text.data, at, end)
-                                       : skip(set, NEEDLES_LOOSE, text.data, at, end);
+            at = kind == NEEDLES_EXACT ? skip(set, NEEDLES_EXACT, text, at, end)
+                                       : skip(set, NEEDLES_LOOSE, text, at, end);
         if (at >= end)
             return NULL;
         uint64_t head = head_at(kind, text.data + at);

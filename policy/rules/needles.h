@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
+#include "text/vector.h"
 
 typedef struct needle {
     slice text;
@@ -25,6 +26,7 @@ typedef struct {
     needle **leaders, **siblings;
     unsigned bucket_shift, filter_shift;
     uint8_t *filter; /* nonzero for the hashes of the heads */
+    vector_heads heads;
 } needle_set;
 
 MUST_USE bool needles_init(needle_set *set, needle_kind kind, size_t capacity, arena *arena);

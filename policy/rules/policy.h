@@ -66,6 +66,8 @@ typedef struct {
     size_t prefix_size;  /* the bytes of the request's path that are the target's apiRoot prefix */
     uint32_t regex_work; /* spare regex steps; 0 for the default. Past them, a value is encrypted whole */
     bool count_matches;
+    /* Or NULL: sorted portions that are known to be encrypted. The result may leave out what lies in them. */
+    const portion_list *hidden;
 } policy_query;
 
 /* Finds the portions of `subject` (the query's request, or its response) that are to be encrypted or may be

@@ -24,8 +24,12 @@ static const mark REPEATED = {.portion.protection = PROTECT_ENCRYPT, .cause = CA
 static bool is_long_enough(slice text, bool binary)
 {
     size_t characters = 0;
-    if (text.size >= 4 * (size_t)SECRET_MINIMUM_SIZE || text.size < SECRET_MINIMUM_SIZE)
-        return text.size >= SECRET_MINIMUM_SIZE;
+    uint64_t first;
+    if (text.size < SECRET_MINIMUM_SIZE)
+        return false;
+    memcpy(&first, text.data, sizeof(first));
+    if (!(first & 0x8080808080808080U))
+        return true;
     for (size_t i = 0; i < text.size && characters < SECRET_MINIMUM_SIZE; i++)
         characters += binary || (text.data[i] & 0xc0) != 0x80;
     return characters == SECRET_MINIMUM_SIZE;
@@ -228,15 +232,26 @@ static void load(search *search, secret_list *secrets)
     secrets->count = kept;
 }
 
+static bool repeats(const mark *later, const mark *earlier)
+{
+    return earlier->portion.protection == PROTECT_ENCRYPT && later->node == earlier->node &&
+           later->portion.to == earlier->portion.to &&
+           portion_compare(&later->portion, &earlier->portion) == 0;
+}
+
 void selection_spread_secrets(selection *selection, const portion_list *encrypted, secret_list *secrets)
 {
     value body = selection_body(selection);
+    arena *working = selection->arena;
+    selection->arena = selection->lasting ? selection->lasting : working;
     for (size_t i = 0; i < selection->mark_count; i++) {
         const mark *each = &selection->marks[i];
         const json_node *whole = each->node && each->node->from == each->portion.from ? each->node : NULL;
-        if (each->portion.protection == PROTECT_ENCRYPT)
+        /* Several rules often pick the same value, one after the other. */
+        if (each->portion.protection == PROTECT_ENCRYPT && !(i && repeats(each, each - 1)))
             collect(selection, &body, &each->portion, whole, secrets);
     }
+    selection->arena = working;
     if (secrets->count == 0)
         return;
     search search = {.selection = selection, .encrypted = encrypted, .work = SPARE_WORK};

@@ -82,8 +82,21 @@ bool selection_run(selection *selection, secret_list *secrets, portion_list *out
 bool policy_select(const policy_query *query, const message *subject, const content *content,
                    secret_list *secrets, arena *arena, portion_list *out, fault *fault)
 {
-    selection selection = {.query = query, .subject = subject, .content = content, .arena = arena};
-    return selection_run(&selection, secrets, out, fault);
+    arena_space space;
+    selection selection = {query, subject, content, arena_borrow(arena, &space), .lasting = arena};
+    portion_list found;
+    *out = (portion_list){0};
+    bool done = selection_run(&selection, secrets, &found, fault);
+    if (done && found.count) {
+        out->items = arena_allocate(arena, found.count * sizeof(portion));
+        done = out->items || FAIL_MEMORY(fault);
+    }
+    if (out->items) {
+        memcpy(out->items, found.items, found.count * sizeof(portion));
+        out->count = out->capacity = found.count;
+    }
+    arena_destroy(selection.arena);
+    return done;
 }
 
 bool policy_visit_matches(const policy_query *query, const message *subject, const content *content,

@@ -32,6 +32,7 @@ typedef struct {
     const message *subject;
     const content *content;
     arena *arena;
+    arena *lasting; /* for the secrets, where `arena` ends with the selection; else NULL */
     bool failed;
 
     const scope **scopes; /* those that apply */

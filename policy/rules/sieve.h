@@ -53,6 +53,12 @@ typedef struct {
 
 void sieve_look_ahead(const sieve *sieve, slice text, size_t from, sieve_lookout *lookout);
 
+/* No owner can match in what lies between the last question and this offset. */
+static inline size_t sieve_quiet_extent(const sieve_lookout *lookout)
+{
+    return lookout->needle_at < lookout->digits_at ? lookout->needle_at : lookout->digits_at;
+}
+
 /* False if no owner can match the bytes [from, to) of `text`. Ask in the order of the text. */
 static inline bool sieve_may_match(const sieve *sieve, slice text, size_t from, size_t to,
                                    sieve_lookout *lookout)

@@ -27,7 +27,7 @@ view view_range(const view *whole, size_t from, size_t to);
 /* Whether there may be anything to decode. */
 static inline bool view_has_escapes(slice text)
 {
-    return text.data && (memchr(text.data, '%', text.size) || memchr(text.data, '\\', text.size));
+    return slice_has_either(text, '%', '\\');
 }
 
 /* Each decoder replaces `*view`, which keeps its size only if there was nothing to decode. What is no escape

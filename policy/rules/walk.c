@@ -11,6 +11,7 @@ typedef struct {
     /* For the first few groups of searches that the walk meets. */
     const rule_group *watched[LOOKOUTS];
     sieve_lookout lookouts[LOOKOUTS];
+    const portion *hidden, *hidden_end; /* of the query's, those that the walk has not passed */
 } walker;
 
 value selection_body(const selection *selection)
@@ -145,6 +146,57 @@ static void enter_member(walker *walk, const json_node *object, const json_node 
     }
 }
 
+/* Up to which offset the searches under a `**` find nothing, as far as the walk has looked ahead. */
+static size_t quiet_extent(const walker *walk, const place *deep)
+{
+    const rule_group *group = deep->rules;
+    if (!deep->is_deep || deep->any || deep->deep || deep->has_indexes)
+        return 0;
+    if (!group)
+        return SIZE_MAX;
+    for (size_t i = 0; i < LOOKOUTS && walk->holder->is_plain && !group->whole && !group->cuts; i++)
+        if (walk->watched[i] == group)
+            return sieve_quiet_extent(&walk->lookouts[i]);
+    return 0;
+}
+
+/* The first node in [from, end) that can matter to the `**` place at `at`. Most bodies have few. */
+static inline const json_node *pass_quiet_nodes(const walker *walk, size_t at, const json_node *from,
+                                                const json_node *end)
+{
+    const place *deep = walk->selection->places[at];
+    const char *text = walk->holder->view.text.data;
+    size_t quiet = quiet_extent(walk, deep);
+    for (; from < end; from++)
+        if ((from->span == 1 ? from->to : from->from) >= quiet || (from->flags & JSON_NAME_ESCAPED) ||
+            (from->name_from &&
+             place_may_have_child(deep, (slice){text + from->name_from, from->name_to - from->name_from})))
+            break;
+    return from;
+}
+
+/* Whether a child's own name or index may lead on from a place in [level, end) that is no `**`. */
+static inline bool may_lead_on(const walker *walk, const json_node *child, size_t level, size_t end)
+{
+    slice name = {walk->holder->view.text.data + child->name_from, child->name_to - child->name_from};
+    for (size_t i = level; i < end; i++) {
+        const place *place = walk->selection->places[i];
+        if (!place->is_deep && (child->name_from ? place_may_have_child(place, name) : place->has_indexes))
+            return true;
+    }
+    return false;
+}
+
+static inline bool is_hidden(walker *walk, const json_node *node)
+{
+    while (walk->hidden != walk->hidden_end &&
+           (walk->hidden->field < FIELD_BODY ||
+            (walk->hidden->field == FIELD_BODY && walk->hidden->to < node->to)))
+        walk->hidden++;
+    return walk->hidden != walk->hidden_end && walk->hidden->field == FIELD_BODY &&
+           walk->hidden->from <= node->from;
+}
+
 /* The places from `level` up are those that `node` is at. */
 static void visit(walker *walk, const json_node *node, size_t level)
 {
@@ -163,7 +215,18 @@ static void visit(walker *walk, const json_node *node, size_t level)
     }
     size_t shared_end = selection->place_count;
     size_t index = 0;
+    const json_node *notable = node;
     JSON_FOR_EACH(child, node) {
+        if (notable < child) {
+            notable = node + node->span;
+            for (size_t i = own_end; i < shared_end; i++)
+                notable = pass_quiet_nodes(walk, i, child, notable);
+        }
+        if (notable >= child + child->span && !(child->flags & JSON_NAME_ESCAPED) &&
+            !may_lead_on(walk, child, level, own_end)) {
+            index++;
+            continue;
+        }
         selection->place_count = shared_end;
         if (node->type == JSON_OBJECT)
             enter_member(walk, node, child, level, own_end);
@@ -171,6 +234,8 @@ static void visit(walker *walk, const json_node *node, size_t level)
             if (selection->places[i]->has_indexes)
                 push(selection, find_element(selection->places[i], index), own_end);
         index++;
+        if (is_hidden(walk, child))
+            continue;
         if (child->span == 1) {
             for (size_t i = own_end; i < selection->place_count; i++)
                 apply(walk, selection->places[i], child);
@@ -182,5 +247,11 @@ static void visit(walker *walk, const json_node *node, size_t level)
 
 void selection_walk(selection *selection, const json_document *document, const value *holder)
 {
-    visit(&(walker){.selection = selection, .holder = holder}, document->nodes, 0);
+    walker walk = {.selection = selection, .holder = holder};
+    const portion_list *hidden = selection->query->hidden;
+    if (hidden && hidden->count && holder->field == FIELD_BODY) {
+        walk.hidden = hidden->items;
+        walk.hidden_end = hidden->items + hidden->count;
+    }
+    visit(&walk, document->nodes, 0);
 }

@@ -99,6 +99,50 @@ AVX2 static size_t skip_plain(slice text)
     return done;
 }
 
+AVX2 static __m256i look_up(const uint8_t table[16], __m256i halves)
+{
+    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table)),
+                               halves & each_byte(15));
+}
+
+AVX2 static inline uint32_t find_heads(const vector_heads *heads, uint8_t ignored_bits, const char *text)
+{
+    __m256i groups = each_byte(-1);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < VECTOR_HEAD_SIZE; i++) {
+        __m256i block = load(text + i) | each_byte(ignored_bits);
+        groups &=
+            look_up(heads->halves[i][0], block) & look_up(heads->halves[i][1], _mm256_srli_epi16(block, 4));
+    }
+    return ~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(groups, _mm256_setzero_si256()));
+}
+
+AVX2 static size_t skip_to_heads(const vector_heads *heads, uint8_t ignored_bits, slice text, size_t at,
+                                 uint32_t *starts)
+{
+    size_t last = text.size - (VECTOR_BLOCK_SIZE + VECTOR_HEAD_SIZE - 1);
+    for (; at <= last; at += VECTOR_BLOCK_SIZE) {
+        uint32_t found = find_heads(heads, ignored_bits, text.data + at);
+        if (found) {
+            *starts = found;
+            return at;
+        }
+    }
+    if (at >= last + VECTOR_BLOCK_SIZE)
+        return at;
+    *starts = find_heads(heads, ignored_bits, text.data + last) >> (at - last);
+    return *starts ? at : last + VECTOR_BLOCK_SIZE;
+}
+
+size_t vector_skip_to_heads(const vector_heads *heads, uint8_t ignored_bits, slice text, size_t at,
+                            uint32_t *starts)
+{
+    *starts = 0;
+    return text.size >= VECTOR_BLOCK_SIZE + VECTOR_HEAD_SIZE - 1 && __builtin_cpu_supports("avx2")
+               ? skip_to_heads(heads, ignored_bits, text, at, starts)
+               : at;
+}
+
 size_t vector_base64_encode(slice bytes, const char digits[64], char *out)
 {
     return bytes.size >= 28 && __builtin_cpu_supports("avx2") ? encode(bytes, digits, out) : 0;
@@ -115,6 +159,13 @@ size_t vector_skip_plain(slice text)
 }
 
 #else
+
+size_t vector_skip_to_heads(UNUSED const vector_heads *heads, UNUSED uint8_t ignored_bits, UNUSED slice text,
+                            size_t at, uint32_t *starts)
+{
+    *starts = 0;
+    return at;
+}
 
 size_t vector_base64_encode(UNUSED slice bytes, UNUSED const char digits[64], UNUSED char *out)
 {

@@ -11,3 +11,30 @@ size_t vector_base64_encode(slice bytes, const char digits[64], char *out);
 size_t vector_base64_decode(slice text, const char digits[64], char *out);
 /* Passes ASCII that a JSON string holds without an escape. */
 size_t vector_skip_plain(slice text);
+
+enum {
+    VECTOR_HEAD_SIZE = 4,
+    VECTOR_BLOCK_SIZE = 32
+};
+
+/* The first four bytes of many strings, in eight groups. For each of the bytes and each value of its low and
+ * high half, a bit for each group that has it. All zeroes is empty. */
+typedef struct {
+    uint8_t halves[VECTOR_HEAD_SIZE][2][16];
+} vector_heads;
+
+static inline void vector_add_head(vector_heads *heads, const char *head, uint8_t ignored_bits,
+                                   size_t ordinal)
+{
+    for (size_t i = 0; i < VECTOR_HEAD_SIZE; i++) {
+        uint8_t byte = (uint8_t)head[i] | ignored_bits;
+        heads->halves[i][0][byte & 15] |= (uint8_t)(1U << ordinal % 8);
+        heads->halves[i][1][byte >> 4] |= (uint8_t)(1U << ordinal % 8);
+    }
+}
+
+/* Passes offsets from `at` on at which no head starts, and returns the first that it can't rule out.
+ * `*starts` gets a bit for each of the 32 offsets from there where one may start, or is 0 if they were not
+ * looked at. */
+size_t vector_skip_to_heads(const vector_heads *heads, uint8_t ignored_bits, slice text, size_t at,
+                            uint32_t *starts);

@@ -14,9 +14,9 @@ static server_stream *find_stream(nghttp2_session *session, int32_t id)
     return nghttp2_session_get_stream_user_data(session, id);
 }
 
-static server_stream *make_stream(size_t limit, arena_budget *budget)
+static server_stream *make_stream(http_server *server, size_t limit, arena_budget *budget)
 {
-    arena *memory = arena_create(limit, budget);
+    arena *memory = arena_create_from(loop_stock(server->loop), limit, budget);
     server_stream *stream = memory ? ARENA_NEW(memory, server_stream) : NULL;
     if (stream)
         stream->exchange.arena = stream->transfer.arena = memory;
@@ -27,8 +27,9 @@ static server_stream *make_stream(size_t limit, arena_budget *budget)
 
 static server_stream *make_stream_to_refuse(http_server *server)
 {
-    server_stream *stream =
-        server->unbudgeted_count < MOST_UNBUDGETED_STREAMS ? make_stream(UNBUDGETED_ARENA, NULL) : NULL;
+    server_stream *stream = server->unbudgeted_count < MOST_UNBUDGETED_STREAMS
+                                ? make_stream(server, UNBUDGETED_ARENA, NULL)
+                                : NULL;
     if (stream) {
         stream->unbudgeted = true;
         stream->transfer.trouble = REASON_OUT_OF_MEMORY;
@@ -43,7 +44,7 @@ static int begin_headers(nghttp2_session *session, const nghttp2_frame *frame, v
     http_server *server = server_of(connection);
     if (frame->headers.cat != NGHTTP2_HCAT_REQUEST)
         return 0;
-    server_stream *stream = make_stream(server->settings.limits.arena, server->settings.budget);
+    server_stream *stream = make_stream(server, server->settings.limits.arena, server->settings.budget);
     if (!stream && !(stream = make_stream_to_refuse(server))) {
         nghttp2_submit_rst_stream(session, NGHTTP2_FLAG_NONE, frame->hd.stream_id, NGHTTP2_REFUSED_STREAM);
         return NGHTTP2_ERR_TEMPORAL_CALLBACK_FAILURE;

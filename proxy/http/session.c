@@ -23,12 +23,34 @@ static uint32_t as_setting(size_t value)
     return value < INT32_MAX ? (uint32_t)value : INT32_MAX;
 }
 
+static void *reallocate(void *old, size_t size, void *stock)
+{
+    return stock_resize(stock, old, size);
+}
+
+static void *allocate(size_t size, void *stock)
+{
+    return stock_resize(stock, NULL, size);
+}
+
+static void *allocate_zeroed(size_t count, size_t size, void *stock)
+{
+    void *memory = __builtin_mul_overflow(count, size, &size) ? NULL : allocate(size, stock);
+    return memory ? memset(memory, 0, size) : NULL;
+}
+
+static void release(void *memory, void *stock)
+{
+    stock_free(stock, memory);
+}
+
 static bool make_session(http_connection *connection, bool is_server, const http_limits *limits,
                          void (*set_callbacks)(nghttp2_session_callbacks *callbacks))
 {
     nghttp2_session_callbacks *callbacks = NULL;
     nghttp2_option *options = NULL;
     nghttp2_session *session = NULL;
+    nghttp2_mem memory = {loop_stock(connection->loop), allocate, release, allocate_zeroed, reallocate};
     bool made = nghttp2_session_callbacks_new(&callbacks) == 0 && nghttp2_option_new(&options) == 0;
     if (made) {
         set_callbacks(callbacks);
@@ -38,8 +60,8 @@ static bool make_session(http_connection *connection, bool is_server, const http
         nghttp2_option_set_max_send_header_block_length(options, LARGEST_HEADER_BLOCK);
         nghttp2_option_set_max_continuations(options,
                                              SPARE_CONTINUATIONS + limits->header_bytes / FRAME_PAYLOAD_SIZE);
-        made = (is_server ? nghttp2_session_server_new2
-                          : nghttp2_session_client_new2)(&session, callbacks, connection, options) == 0;
+        made = (is_server ? nghttp2_session_server_new3 : nghttp2_session_client_new3)(
+                   &session, callbacks, connection, options, &memory) == 0;
     }
     nghttp2_option_del(options);
     nghttp2_session_callbacks_del(callbacks);

@@ -16,6 +16,7 @@ enum {
 struct loop {
     struct event_base *base;
     list deferred;
+    stock stock;
     atomic_bool stopping;
 
     int bell; /* an eventfd, rung when there are tasks or the loop is to stop */
@@ -102,6 +103,7 @@ void loop_destroy(loop *loop)
     if (loop->bell >= 0)
         close(loop->bell);
     pthread_mutex_destroy(&loop->lock);
+    stock_empty(&loop->stock);
     free(loop);
 }
 
@@ -135,6 +137,11 @@ void loop_post(loop *loop, task *task)
     *loop->last_task = task;
     loop->last_task = &task->next;
     pthread_mutex_unlock(&loop->lock);
+}
+
+stock *loop_stock(loop *loop)
+{
+    return &loop->stock;
 }
 
 struct event_base *loop_base(loop *loop)

@@ -6,6 +6,7 @@
 
 #include "base/fault.h"
 #include "base/list.h"
+#include "base/stock.h"
 
 typedef struct loop loop;
 
@@ -16,6 +17,7 @@ void loop_destroy(loop *loop);
 void loop_run(loop *loop);
 void loop_stop(loop *loop);
 struct event_base *loop_base(loop *loop);
+stock *loop_stock(loop *loop);
 
 /* Microseconds on the monotonic clock. */
 uint64_t clock_now(void);

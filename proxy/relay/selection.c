@@ -134,12 +134,15 @@ bool selection_check_received(transaction *t, const prins_opened *opened, const 
     policy_query query = selection_own_policies(t);
     const message *subject = opened->message.status ? &t->response : &t->request;
     portion_list wanted = {0};
+    query.hidden = &opened->encrypted;
     if (!policy_select(&query, subject, &opened->content, NULL, t->arena, &wanted, &t->fault))
         return false;
     const portion *exposed = portions_find_exposed(&wanted, &opened->encrypted);
     /* What the peer widened or left readable holds secrets of ours, which the response may repeat. */
+    query.hidden = NULL;
     if (subject == &t->request && (exposed || !t->context->inner_portions) &&
-        !policy_collect_secrets(subject, &opened->content, &wanted, t->arena, &t->secrets, &t->fault))
+        (!policy_select(&query, subject, &opened->content, NULL, t->arena, &wanted, &t->fault) ||
+         !policy_collect_secrets(subject, &opened->content, &wanted, t->arena, &t->secrets, &t->fault)))
         return false;
     if (!exposed)
         return true;

@@ -66,7 +66,8 @@ def workers(stage: Stage, options: argparse.Namespace) -> None:
     table("Two connections of 128 streams", "Mode", "1 worker, µs", "2 workers, µs", "Ratio", "Busier worker's share")
     load = Load(options.requests, connections=2, streams=128)
     for security in "tls", "prins":
-        one, two = interleave(stage, [(stage.sepp(security, security, workers=n), load) for n in (1, 2)], options.rounds)
+        cases = [(stage.sepp(security, security, workers=n), load) for n in (1, 2)]
+        one, two = interleave(stage, cases, options.rounds)
         row(security, f"{median(one, 'cpu'):.1f}", f"{median(two, 'cpu'):.1f}", f"{cpu_ratio(two, one):.2f}×",
             f"{median(two, 'busiest_worker'):.0%}")
 

@@ -14,7 +14,8 @@ def request() -> dict:
     return {
         "requestType": "INITIAL_REQUEST", "pduSessionId": 7, "supi": SUPI, "gpsi": "msisdn-447700900471",
         "pei": "imeisv-3569380356438091", "chargingId": "271828182", "dnn": "internet",
-        "sNssai": {"sst": 1, "sd": "0000c8"}, "servingNetwork": VISITED, "guami": {"plmnId": VISITED, "amfId": "cafe01"},
+        "sNssai": {"sst": 1, "sd": "0000c8"}, "servingNetwork": VISITED,
+        "guami": {"plmnId": VISITED, "amfId": "cafe01"},
         "amfNfId": "0b1f6c3e-77d2-4a59-8e04-5c9a2d7e61f8", "vsmfId": "d41c88a0-13be-4f6d-a2c7-90e5b3f4176a",
         "vsmfPduSessionUri": "http://smf.5gc.mnc070.mcc999.3gppnetwork.org/nsmf-pdusession/v1/vsmf-pdu-sessions/9",
         "vcnTunnelInfo": {"ipv4Addr": "192.0.2.44", "gtpTeid": "0001e240"}, "anType": "3GPP_ACCESS", "ratType": "NR",

@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <stdalign.h>
 
 #include "unit.h"
@@ -85,12 +87,45 @@ static void only_the_chosen_allocation_fails(void **state)
     assert_string_equal(arena_copy(*state, (slice){0}), "");
 }
 
+static void a_borrowed_arena_counts_against_its_parent_until_it_ends(UNUSED void **state)
+{
+    arena_budget budget = {.limit = 1 << 20};
+    arena *parent = arena_create(100000, &budget);
+    size_t before = budget.used;
+    arena_space space;
+    arena *scratch = arena_borrow(parent, &space);
+    assert_non_null(arena_allocate(scratch, 60000));
+    assert_int_equal(budget.used, before + 60000);
+    assert_null(arena_allocate(parent, 60000));
+    arena_fail_allocation(parent, 1);
+    assert_null(arena_allocate(scratch, 1));
+    arena_destroy(scratch);
+    assert_int_equal(budget.used, before);
+    assert_non_null(arena_allocate(parent, 60000));
+    arena_destroy(parent);
+}
+
+static void a_stock_hands_out_again_only_what_is_large_enough(UNUSED void **state)
+{
+    stock stock = {0};
+    for (size_t size = 1; size < 30000; size += 1 + size / 50) {
+        char *memory = stock_resize(&stock, NULL, size);
+        assert_non_null(memory);
+        assert_true(malloc_usable_size(memory - sizeof(void *) * 2) >= size);
+        stock_free(&stock, memset(memory, 1, size));
+    }
+    assert_int_equal(stock.spare_bytes > 0, !UNDER_ADDRESS_SANITIZER);
+    stock_empty(&stock);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         ARENA_TEST(allocations_are_aligned_and_apart),
         ARENA_TEST(resizing_keeps_the_content),
         ARENA_TEST(impossible_sizes_are_refused),
+        cmocka_unit_test(a_borrowed_arena_counts_against_its_parent_until_it_ends),
+        cmocka_unit_test(a_stock_hands_out_again_only_what_is_large_enough),
         cmocka_unit_test(a_limit_and_a_shared_budget_hold),
         cmocka_unit_test(cleanups_run_newest_first_or_at_once),
         ARENA_TEST(only_the_chosen_allocation_fails),

@@ -78,7 +78,7 @@ static inline slice readable_block(pair *p, slice wire)
 {
     prins_envelope envelope;
     pair_require(prins_envelope_read(wire, p->receiver.limits, p->arena, &envelope, &p->fault));
-    return envelope.parts->block.text;
+    return envelope.parts->readable;
 }
 
 /* Runs `attempt` with each of its allocations failing in turn, until it has enough. */

@@ -1,0 +1,22 @@
+/* One thread's freed memory, kept for its next requests. Under load, hundreds of streams end together and
+ * hundreds begin, which is more than the C library's own per-thread cache holds. */
+#pragma once
+
+#include "base/compiler.h"
+
+enum {
+    STOCK_CLASSES = 52
+};
+
+/* All zeroes is an empty stock. */
+typedef struct {
+    struct stock_piece *spare[STOCK_CLASSES];
+    size_t spare_bytes;
+} stock;
+
+/* Like realloc and free, for memory that came from stock_resize. With a NULL stock, nothing is kept. */
+MUST_USE void *stock_resize(stock *stock, void *old, size_t size);
+void stock_free(stock *stock, void *memory);
+
+/* Gives back to the system what the stock keeps. */
+void stock_empty(stock *stock);
