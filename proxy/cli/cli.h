@@ -9,6 +9,7 @@ enum {
     EXIT_USAGE = 2
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order is that of the tables' columns */
 typedef struct {
     const char *name;  /* without the dashes */
     char letter;       /* or 0 */

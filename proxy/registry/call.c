@@ -1,5 +1,4 @@
 /* A request's way through the registry. */
-#include <stdarg.h>
 #include <stdio.h>
 
 #include "registry/registry.h"
@@ -37,17 +36,7 @@ void registry_go_on(registry_call *call, call_outcome outcome)
 
 void registry_cancel(registry_call *call)
 {
-    registry_go_on(call, registry_refuse(call, REASON_NOT_READY, "the registry is stopping"));
-}
-
-call_outcome registry_refuse(registry_call *call, reason reason, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(call->fault.detail, sizeof(call->fault.detail), format, arguments);
-    va_end(arguments);
-    call->fault.reason = reason;
-    return CALL_REFUSE;
+    registry_go_on(call, REFUSE(call, REASON_NOT_READY, "the registry is stopping"));
 }
 
 static void aborted(void *owner)
@@ -60,7 +49,8 @@ static void aborted(void *owner)
 
 static void timed_out(void *data)
 {
-    registry_go_on(data, registry_refuse(data, REASON_TIMED_OUT, "the next hop did not answer in time"));
+    registry_call *call = data;
+    registry_go_on(call, REFUSE(call, REASON_TIMED_OUT, "the next hop did not answer in time"));
 }
 
 /* An NF that followed the NRF's own address would pass the registry by. */
@@ -132,7 +122,7 @@ call_outcome registry_ask_abroad(registry_call *call, plmn network, slice named)
     snprintf(usual, sizeof(usual), "nrf.5gc.mnc%03u.mcc%s.3gppnetwork.org", plmn_number(network) % 1000,
              network.mcc);
     if (!uri_parse(named, &target) && !uri_from_authority(call->request.scheme, slice_of(usual), &target))
-        return registry_refuse(call, REASON_MALFORMED, "the request's scheme is neither http nor https");
+        return REFUSE(call, REASON_MALFORMED, "the request's scheme is neither http nor https");
     return registry_send_through_sepp(call, &target, NULL);
 }
 
@@ -166,7 +156,7 @@ static call_outcome only(registry_call *call, slice method, call_step *step)
 {
     return slice_equal(call->request.method, method)
                ? step(call)
-               : registry_refuse(call, REASON_METHOD_NOT_ALLOWED, "this resource takes only %s", method.data);
+               : REFUSE(call, REASON_METHOD_NOT_ALLOWED, "this resource takes only %s", method.data);
 }
 
 static call_outcome route(registry_call *call)
@@ -192,7 +182,7 @@ static call_outcome route(registry_call *call)
         return only(call, SLICE("POST"), changes_accept);
     if (is_known && is_at(call, "nregistry-grants", "withdrawals"))
         return only(call, SLICE("GET"), changes_list);
-    return registry_refuse(call, REASON_NOT_FOUND, "the registry has no such resource");
+    return REFUSE(call, REASON_NOT_FOUND, "the registry has no such resource");
 }
 
 static bool prepare(registry_call *call)

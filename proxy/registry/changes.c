@@ -146,11 +146,10 @@ call_outcome changes_list(registry_call *call)
     slice after = registry_parameter(call, "after");
     slice producer = registry_parameter(call, "producer");
     if (call->caller.is_foreign)
-        return registry_refuse(call, REASON_FORBIDDEN, "the list of withdrawals is for our own verifiers");
+        return REFUSE(call, REASON_FORBIDDEN, "the list of withdrawals is for our own verifiers");
     if ((after.size && !slice_to_number(after, UINT64_MAX, &call->serial)) ||
         (producer.size && !grant_is_instance_id(producer)))
-        return registry_refuse(call, REASON_INCORRECT_FIELD,
-                               "`after` is a serial, and `producer` an instance id");
+        return REFUSE(call, REASON_INCORRECT_FIELD, "`after` is a serial, and `producer` an instance id");
     if (!after.size || call->registry->list_serial > call->serial)
         return send_list(call);
     call->awaits_list = true;

@@ -94,11 +94,11 @@ static bool concerns_us(const patch_operation *operation)
                                  SLICE_INIT("/nfService"),  SLICE_INIT("/nfType"),
                                  SLICE_INIT("/sNssais"),    SLICE_INIT("/nfInstanceId")};
     slice path = operation->path;
-    bool is_load = slice_ends_with(path, SLICE("/load")) || slice_ends_with(path, SLICE("/loadTimeStamp"));
-    for (size_t i = 0; i < COUNT_OF(KEPT) && operation->verb != PATCH_TEST && !is_load; i++)
-        if (path.size == 0 || slice_starts_with(path, KEPT[i]) || slice_starts_with(operation->from, KEPT[i]))
-            return true;
-    return false;
+    bool is_kept = path.size == 0;
+    for (size_t i = 0; i < COUNT_OF(KEPT); i++)
+        is_kept |= slice_starts_with(path, KEPT[i]) || slice_starts_with(operation->from, KEPT[i]);
+    return is_kept && operation->verb != PATCH_TEST && !slice_ends_with(path, SLICE("/load")) &&
+           !slice_ends_with(path, SLICE("/loadTimeStamp"));
 }
 
 static bool apply_operations(registry_call *call, const json_document *patch, patch_target *target,
@@ -167,7 +167,7 @@ static call_outcome store_if_accepted(registry_call *call)
 static call_outcome forward_with_draft(registry_call *call, const char *key, slice profile, bool is_owned)
 {
     if (find_draft(call->registry, key))
-        return registry_refuse(call, REASON_OVERLOADED, "another change to this profile is under way");
+        return REFUSE(call, REASON_OVERLOADED, "another change to this profile is under way");
     store_revision draft = {.kind = KIND_PROFILE,
                             .id = arena_copy(call->arena, slice_of(key)),
                             .deleted = !profile.size,
@@ -177,7 +177,7 @@ static call_outcome forward_with_draft(registry_call *call, const char *key, sli
             slice_of(arena_format(call->arena, "{\"version\":1,\"owned\":%s,\"profile\":" SLICE_FORMAT "}",
                                   is_owned ? "true" : "false", SLICE_ARGS(profile)));
     if (arena_has_failed(call->arena))
-        return registry_refuse(call, REASON_OUT_OF_MEMORY, "out of memory");
+        return REFUSE(call, REASON_OUT_OF_MEMORY, "out of memory");
     call->write.change = draft;
     return registry_ask_nrf(call, store_if_accepted);
 }
@@ -192,11 +192,11 @@ call_outcome profiles_serve(registry_call *call)
     char key[LONGEST_ID];
     stored_profile stored;
     if (!make_key(id, key))
-        return registry_refuse(call, REASON_INCORRECT_FIELD, "the instance id is too long");
+        return REFUSE(call, REASON_INCORRECT_FIELD, "the instance id is too long");
     if (!profiles_find(call, id, false, &stored))
         return CALL_REFUSE;
     if (caller->is_foreign || ((caller->id.size || stored.is_owned) && !slice_equal_caseless(caller->id, id)))
-        return registry_refuse(call, REASON_FORBIDDEN, "only the NF itself may change its profile");
+        return REFUSE(call, REASON_FORBIDDEN, "only the NF itself may change its profile");
     if (slice_equal(method, SLICE("DELETE")) && stored.profile)
         return forward_with_draft(call, key, (slice){0}, false);
     json_document profile = {0};

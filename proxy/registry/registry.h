@@ -69,7 +69,7 @@ void registry_start(http_exchange *exchange, void *data);
 void registry_go_on(registry_call *call, call_outcome outcome);
 /* Ends a call at once. It must not be with the store. */
 void registry_cancel(registry_call *call);
-PRINTF_LIKE(3) call_outcome registry_refuse(registry_call *call, reason reason, const char *format, ...);
+#define REFUSE(call, ...) (fault_set(&(call)->fault, __VA_ARGS__), CALL_REFUSE)
 /* Each sends `forward` and goes on at `next`, which may be NULL, with `response`. */
 call_outcome registry_send(registry_call *call, const uri *to, call_step *next);
 call_outcome registry_ask_nrf(registry_call *call, call_step *next);

@@ -81,7 +81,7 @@ call_outcome subscriptions_notify(registry_call *call)
     uri target;
     if (call->caller.is_foreign || !unseal(call, call->path.segments[2], &callback) ||
         !uri_parse(callback, &target))
-        return registry_refuse(call, REASON_NOT_FOUND, "the registry has no such subscription");
+        return REFUSE(call, REASON_NOT_FOUND, "the registry has no such subscription");
     message *forward = &call->forward;
     /* An NRF may notify of a registration before it answers it. */
     if (!results_complete(call, forward, true))

@@ -39,7 +39,7 @@ static call_outcome answer(registry_call *call, unsigned status, buffer *body)
 static call_outcome deny(registry_call *call, const char *error, const char *description)
 {
     if (arena_has_failed(call->arena))
-        return registry_refuse(call, REASON_OUT_OF_MEMORY, "out of memory");
+        return REFUSE(call, REASON_OUT_OF_MEMORY, "out of memory");
     buffer body = buffer_in(call->arena);
     buffer_format(&body, "{\"error\":\"%s\",\"error_description\":", error);
     json_append_string(&body, slice_of(description));
@@ -76,8 +76,7 @@ static call_outcome choose_producers(registry_call *call)
     json_document json = {0};
     unsigned status = call->response.status;
     if (status != 200 && status != 400 && status != 403 && status != 404)
-        return registry_refuse(call, REASON_BAD_RESPONSE, "the NRF answered a discovery request with %u",
-                               status);
+        return REFUSE(call, REASON_BAD_RESPONSE, "the NRF answered a discovery request with %u", status);
     if (status == 200 && !registry_read_json(call, &call->response, &json))
         return CALL_REFUSE;
     service_list scope;

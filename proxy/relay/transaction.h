@@ -47,9 +47,9 @@ typedef struct transaction {
      * the target's apiRoot prefix. */
     message request;
     content request_content; /* read only where something needs it */
-    bool request_content_is_read;
     uri target;
     size_t prefix_size;
+    bool request_content_is_read;
     bool prefix_is_known; /* else `prefix_size` is a guess */
     bool named_by_api_root;
     slice request_as_sent; /* its body before opaque names were restored */
@@ -69,8 +69,8 @@ typedef struct transaction {
 
     message forward; /* what goes to the next hop */
     http_call call;
-    bool call_failed;
     message response;
+    bool call_failed;
     bool response_is_outer; /* an error from N32-f itself, not from behind it */
     fault fault;
     reason refusal; /* REASON_NONE unless the answer is our own */

@@ -43,7 +43,7 @@ static sepp_message *make_message(stage *s, const char *name, const char *value,
     sepp_message *made = sepp_message_create(NULL);
     assert_true(made && arena_defer(s->arena, destroy_message, made) &&
                 sepp_message_add_header(made, name, value, NULL) &&
-                sepp_message_set_body(made, body, strlen(body), NULL));
+                sepp_message_set_body(made, body, slice_of(body).size, NULL));
     return made;
 }
 
