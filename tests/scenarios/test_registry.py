@@ -7,7 +7,7 @@ import pytest
 
 from harness import HOME, Site, run_sepp, stall, wait_until
 from registry_support import (AMF, AUSF, ISSUER, POLICY, PROFILES, SECRET, UDM, Registry, custom_info, decode,
-                              decrypt, discovery, granted, grants, kdf, key_of, profile, secret_key, verify)
+                              decrypt, discovery, encode, granted, grants, kdf, key_of, profile, secret_key, verify)
 
 BOTH = ["nudm-sdm", "nudm-uecm"]
 OURS = {"mcc": "001", "mnc": "01"}
@@ -52,6 +52,14 @@ def test_a_policy_is_put_back_patched_and_kept_through_a_crash(registry):
     assert registry.udm.request("DELETE", PROFILES + UDM).status == 204
     registry.nrf.profiles[UDM] = profile(UDM, "UDM")
     assert custom_info(registry.discover()) == {}
+
+
+def test_policies_may_come_as_a_list_and_as_text(registry):
+    listed = [POLICY, json.dumps(POLICY), encode(json.dumps(POLICY).encode())]
+    registry.register(customInfo={"protectionPolicy": listed})
+    assert custom_info(registry.discover())["protectionPolicy"] == listed
+    broken = profile(UDM, "UDM", customInfo={"protectionPolicy": [POLICY, encode(b'{"rules": 1}')]})
+    assert registry.udm.put(PROFILES + UDM, json=broken).status == 400
 
 
 def test_what_is_refused_changes_nothing(registry):
