@@ -64,7 +64,7 @@ bool binding_issue(const jws_key *root_key, arena *arena, temp_key *key, slice *
     sealed_content content;
     bool good = bits_randomise(&content, sizeof(content), fault);
     content.version = VERSION;
-    good = good && jwe_encrypt(root_key, BYTES_OF(content), arena, sealed, fault);
+    good = good && jwe_encrypt_bytes(root_key, BYTES_OF(content), arena, sealed, fault);
     if (good)
         *key = (temp_key){true, (uint32_t)bits_read_number(content.key_set_id, ID_SIZE), content.key};
     OPENSSL_cleanse(&content, sizeof(content));
@@ -139,7 +139,7 @@ bool binding_conclude(binding_check *check, const bits256 *anchor_key, slice res
 bool binding_hide_name(const bits256 *anchor_key, slice pei, arena *arena, slice *out, fault *fault)
 {
     const jws_key *key = credential_derive(anchor_key, NAME_LABEL, arena, fault);
-    return key && jwe_encrypt(key, pei, arena, out, fault);
+    return key && jwe_encrypt_bytes(key, pei, arena, out, fault);
 }
 
 bool binding_reveal_name(const bits256 *anchor_key, slice hidden, arena *arena, slice *pei, fault *fault)

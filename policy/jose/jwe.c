@@ -42,7 +42,8 @@ static bool run_cipher(bool encrypting, const uint8_t *key, slice encoded_header
     return ok;
 }
 
-bool jwe_encrypt(const jws_key *recipient, slice plaintext, arena *arena, slice *out, fault *fault)
+static bool encrypt_as(const char *type_member, const jws_key *recipient, slice plaintext, arena *arena,
+                       slice *out, fault *fault)
 {
     uint8_t key[CONTENT_KEY_SIZE];
     char iv[IV_SIZE];
@@ -50,8 +51,8 @@ bool jwe_encrypt(const jws_key *recipient, slice plaintext, arena *arena, slice 
     buffer header = buffer_in(arena);
     buffer wrapped = buffer_in(arena);
     buffer text = buffer_in(arena);
-    buffer_format(&header, "{\"alg\":\"%s\",\"enc\":\"A256GCM\",\"cty\":\"JWT\"",
-                  content_key_algorithm(recipient));
+    buffer_format(&header, "{\"alg\":\"%s\",\"enc\":\"A256GCM\"%s", content_key_algorithm(recipient),
+                  type_member);
     bool ok = content_key_send(recipient, key, &header, &wrapped) && RAND_bytes((uint8_t *)iv, IV_SIZE) == 1;
     buffer_append_byte(&header, '}');
     base64_append(&text, buffer_slice(&header), BASE64_URL);
@@ -70,6 +71,16 @@ bool jwe_encrypt(const jws_key *recipient, slice plaintext, arena *arena, slice 
         base64_append(&text, parts[i], BASE64_URL);
     }
     return buffer_finish(&text, out, fault);
+}
+
+bool jwe_encrypt(const jws_key *recipient, slice plaintext, arena *arena, slice *out, fault *fault)
+{
+    return encrypt_as(",\"cty\":\"JWT\"", recipient, plaintext, arena, out, fault);
+}
+
+bool jwe_encrypt_bytes(const jws_key *recipient, slice plaintext, arena *arena, slice *out, fault *fault)
+{
+    return encrypt_as("", recipient, plaintext, arena, out, fault);
 }
 
 static bool read_parts(slice compact, arena *arena, slice parts[PART_COUNT], json_document *header,

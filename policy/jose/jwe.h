@@ -5,6 +5,9 @@
 #include "jose/jws.h"
 
 MUST_USE bool jwe_encrypt(const jws_key *recipient, slice plaintext, arena *arena, slice *out, fault *fault);
+/* The same for what is no JWT, so with no `cty`. */
+MUST_USE bool jwe_encrypt_bytes(const jws_key *recipient, slice plaintext, arena *arena, slice *out,
+                                fault *fault);
 
 /* REASON_UNAUTHENTICATED unless one of `keys` opens it. The plaintext is wiped with the arena. */
 MUST_USE bool jwe_decrypt(slice compact, const jws_key_list *keys, arena *arena, slice *out, fault *fault);

@@ -111,9 +111,13 @@ bool lab_verify_grant(lab_call *call)
         !message_find_header(call->request, SLICE("authorization")))
         return true;
     sepp_verifier *verifier = NULL;
-    for (size_t i = 0; i < LAB_PRODUCERS; i++)
-        if (slice_starts_with(slice_from(call->request->path, 1), slice_of(lab_producers[i].service)))
+    slice path = slice_from(call->request->path, 1);
+    slice owner = slice_cut(&path, '-'); /* `nudm` in /nudm-uecm/ */
+    for (size_t i = 0; i < LAB_PRODUCERS; i++) {
+        slice service = slice_of(lab_producers[i].service);
+        if (slice_equal(slice_cut(&service, '-'), owner))
             verifier = lab->grants.verifiers[i];
+    }
     if (!verifier)
         return true;
     sepp_error error;

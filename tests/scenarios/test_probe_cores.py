@@ -53,6 +53,19 @@ def test_a_forced_resynchronisation_leaves_the_network_s_count_in_order(connect)
     assert (link.core.resynchronisations, link.core.sqn) == (1, 66)
 
 
+def test_the_probe_reaches_its_sepp_over_mutual_tls(connect):
+    link = connect(start=False)
+    visited = link.lab.visited
+    server, client = visited.ca.issue("localhost"), visited.ca.issue("amf")
+    visited.config["sbi"].update(cert=server.cert, key=server.key, client_ca=visited.ca.cert)
+    link.lab.start()
+    link.settings.update(sepp=link.settings["sepp"].replace("http://127.0.0.1", "https://localhost"),
+                         ca=str(visited.ca.cert), cert=str(client.cert), key=str(client.key))
+    assert passed(link.probe()) == STANDARD_STEPS
+    link.settings["ca"] = str(link.lab.home.ca.cert)
+    assert failure(link.probe())[:2] == ("discover", "visited SEPP")
+
+
 def test_another_credential_server_can_be_built_from_the_manual(connect):
     link = connect()
     link.core.device_secret = bytes.fromhex("ab" * 32)

@@ -76,6 +76,20 @@ def test_each_fault_is_caught_at_its_step(lab):
     assert passed(run(lab)) == STEPS
 
 
+def test_profile_b_and_a_plain_grant(lab):
+    core, registry, sim = lab.read("home-core"), lab.read("registry"), lab.read("probe")["sim"]
+    key = (lab.folder / "carrier.key").read_text()
+    core["home_keys"].append({"id": 7, "private": key})
+    del registry["grants"]["producers"]
+    for name, content in ("home-core", core), ("registry", registry):
+        (lab.folder / f"{name}.yaml").write_text(yaml.safe_dump(content))
+    lab.up()
+    steps = run(lab, sim={**sim, "home_key": key, "home_key_id": 7, "routing_indicator": "12"})
+    assert passed(steps) == STEPS and "no session key" in steps["grant"]["detail"]
+    assert "suci-0-001-01-12-2-7-" in json.dumps(lab.seen("home"))
+    assert failure(run(lab, "--fault", "forged-grant"))[:2] == ("grant", "home UDM")
+
+
 def test_a_device_that_borrows_a_permitted_name_lacks_its_key(lab):
     lab.up()
     settings = lab.read("probe")
