@@ -6,6 +6,7 @@ import yaml
 from harness import BINARY, TARGET, TIMEOUT, Admin, run_sepp, wait_until
 from harness.process import SANITIZER_REPORT, environment, split_address
 
+PORTS = 11
 HOME_DOMAIN, VISITED_DOMAIN = "5gc.mnc001.mcc001.3gppnetwork.org", "5gc.mnc070.mcc999.3gppnetwork.org"
 
 
@@ -13,7 +14,10 @@ class BuiltInLab:
     def __init__(self, world, *options):
         self.world, self.folder, self.processes = world, world.folder / "my lab", []
         self.starts = 0
-        assert run_sepp("lab", "init", self.folder, "--port-base", "auto", *options).returncode == 0
+        base = world.port()
+        while not all(map(world.claim, range(base + 1, base + PORTS))):
+            base = world.port()
+        assert run_sepp("lab", "init", self.folder, "--port-base", base, *options).returncode == 0
         self.visited, self.home = (world.client(self.address(name, "sbi")) for name in ("visited", "home"))
         self.observer = world.client(split_address(self.read("lab")["observer"]))
 

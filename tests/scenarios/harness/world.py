@@ -31,18 +31,22 @@ class World:
         self._claims, self._loads, self._clients, self._sepps, self._servers = [], [], [], [], []
 
     def port(self):
-        """A free port, claimed against every other scenario on this machine by an abstract socket."""
-        while True:
-            port = _random.choice(PORTS)
-            claim = socket.socket(socket.AF_UNIX)
-            try:
-                claim.bind(f"\0sepp-scenario-port-{port}")
-                socket.create_server(("127.0.0.1", port)).close()
-            except OSError:
-                claim.close()
-                continue
-            self._claims.append(claim)
-            return port
+        """A free port of this scenario's own."""
+        while not self.claim(port := _random.choice(PORTS)):
+            pass
+        return port
+
+    def claim(self, port):
+        """Whether the port is free. It is then claimed against every other scenario by an abstract socket."""
+        claim = socket.socket(socket.AF_UNIX)
+        try:
+            claim.bind(f"\0sepp-scenario-port-{port}")
+            socket.create_server(("127.0.0.1", port)).close()
+        except OSError:
+            claim.close()
+            return False
+        self._claims.append(claim)
+        return True
 
     def authority(self, name, **options):
         return Authority(self.folder, name, **options)
