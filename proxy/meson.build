@@ -14,7 +14,7 @@ program_sources = []
 commands = []
 
 foreach folder : ['cli', 'observe', 'net', 'http', 'runtime', 'config', 'n32', 'relay', 'screening', 'telescope', 'store', 'catalog',
-                  'console', 'admin', 'tools', 'id', 'registry', 'lab', 'probe']
+                  'nrf', 'console', 'admin', 'tools', 'id', 'registry', 'lab', 'probe']
   subdir(folder)
 endforeach
 

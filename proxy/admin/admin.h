@@ -3,6 +3,7 @@
 
 #include "catalog/catalog.h"
 #include "n32/n32c.h"
+#include "nrf/nrf.h"
 
 typedef struct admin admin;
 
@@ -12,6 +13,7 @@ typedef struct {
     hub *hub;
     catalog *catalog;
     n32c *n32c;
+    nrf *nrf;
     metrics *metrics;
     /* Reads the configuration again and swaps it in, all or nothing. */
     bool (*reload)(void *data, fault *fault);

@@ -356,6 +356,26 @@ paths:
         "200": {$ref: "#/components/responses/Written"}
         default: {$ref: "#/components/responses/Problem"}
 
+  /v1/nrf:
+    get:
+      operationId: getNrf
+      summary: The registration with the NRF, and the policies learned from NRFs
+      responses:
+        "200":
+          description: This replica's own
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [configured, registered, instance_id, failure, services]
+                properties:
+                  configured: {type: boolean}
+                  registered: {type: boolean}
+                  instance_id: {type: [string, "null"]}
+                  failure: {type: [string, "null"], description: Why the last registration or heartbeat failed}
+                  services: {type: array, items: {$ref: "#/components/schemas/LearnedService"}}
+        default: {$ref: "#/components/responses/Problem"}
+
   /v1/peers:
     get:
       operationId: listPeers
@@ -595,6 +615,27 @@ components:
         state: {enum: [established, negotiating, waiting, failed]}
         security: {enum: [prins, tls, null]}
         last_failure: {type: [string, "null"]}
+    LearnedService:
+      type: object
+      required: [state, subscribed, valid_for, peer, plmn, service, nf_type, failure, defect, policies]
+      properties:
+        peer: {type: [string, "null"], description: Whose producers these are; null for our own}
+        plmn: {type: [string, "null"]}
+        service: {type: [string, "null"], description: Null for the callbacks that NFs of this type send}
+        nf_type: {type: string}
+        state: {enum: [policy, none, unusable, unknown]}
+        valid_for: {type: integer, description: Seconds until a message has the NRF asked again}
+        subscribed: {type: boolean}
+        failure: {type: [string, "null"], description: Why the last query failed}
+        defect: {type: [string, "null"], description: Why the policies are unusable}
+        policies:
+          type: array
+          items:
+            type: object
+            required: [matches, policy]
+            properties:
+              matches: {type: integer}
+              policy: {type: object}
     Peer:
       allOf:
         - $ref: "#/components/schemas/Standing"

@@ -19,6 +19,7 @@ static const route routes[] = {
     {"/metrics", EVHTTP_REQ_GET, ROLE_NONE, route_metrics},
     {"/v1/reload", EVHTTP_REQ_POST, ROLE_ADMIN, route_reload},
     {"/v1/store", EVHTTP_REQ_GET, ROLE_READER, route_store},
+    {"/v1/nrf", EVHTTP_REQ_GET, ROLE_READER, route_nrf},
     {"/v1/whoami", EVHTTP_REQ_GET, ROLE_READER, route_whoami},
 
     {"/", EVHTTP_REQ_GET, ROLE_NONE, route_console},

@@ -1,4 +1,4 @@
-/* The process as a whole: health, metrics, reloads and the state of the store. */
+/* The process as a whole: health, metrics, reloads and the state of the store and the NRF. */
 #include "admin/routes.h"
 #include "observe/exposition.h"
 
@@ -29,6 +29,7 @@ bool route_metrics(admin_call *call, UNUSED fault *fault)
                       "1 while the store of policies can be reached.");
     exposition_sample(&call->out, "sepp_store_available", NULL,
                       !store_describe(catalog_store(call->subjects->catalog)).failure);
+    nrf_append_metrics(call->subjects->nrf, &call->out);
     return call_reply(call, HTTP_OK, "text/plain; version=0.0.4; charset=utf-8");
 }
 
@@ -73,5 +74,11 @@ bool route_store(admin_call *call, UNUSED fault *fault)
     call_put_number(call, "revision", state.revision);
     call_put_text(call, "failure", state.failure);
     call_close(call, '}');
+    return call_reply_json(call, HTTP_OK);
+}
+
+bool route_nrf(admin_call *call, UNUSED fault *fault)
+{
+    nrf_append_state(call->subjects->nrf, &call->out);
     return call_reply_json(call, HTTP_OK);
 }

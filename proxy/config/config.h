@@ -73,6 +73,13 @@ typedef struct {
     int64_t expiry;
 } config_certificate;
 
+/* What becomes of a message when the NRF can't be asked, and never could. */
+typedef enum {
+    NRF_FAILURE_ENCRYPT,
+    NRF_FAILURE_PROCEED,
+    NRF_FAILURE_REFUSE
+} nrf_remedy;
+
 typedef struct config {
     reference_count references;
     arena *arena;
@@ -100,6 +107,16 @@ typedef struct config {
         const subscriber_route *routes;
         size_t route_count;
     } sbi;
+    struct {
+        bool is_set; /* else all of this is zero */
+        uri uri;
+        uri advertise; /* where our NFs reach `sbi.listen` */
+        char instance_id[37];
+        bool registers, subscribes;
+        uint64_t timeout;
+        nrf_remedy on_failure;
+        table nf_types; /* from a service's name to its NF type, as text */
+    } nrf;
     struct {
         address listen;
         address n32f_listen;   /* optional: then `listen` serves only N32-c */

@@ -6,24 +6,65 @@
 
 #define HEADER_NAME "sepp-protection-policy"
 
+enum {
+    MOST_POLICIES = 16
+};
+
+static bool decode(slice *text, const char *source, arena *arena, fault *fault)
+{
+    *text = slice_trim(*text);
+    if (slice_starts_with(*text, SLICE("{")) || slice_starts_with(*text, SLICE("[")))
+        return true;
+    buffer decoded = buffer_in(arena);
+    if (!base64_decode(&decoded, *text, BASE64_URL))
+        return FAIL(fault, REASON_INVALID_DOCUMENT, "%s is neither JSON nor base64url", source);
+    return buffer_finish(&decoded, text, fault);
+}
+
+policy *carried_policy_parse(slice text, const char *source, const char *default_id, arena *arena,
+                             fault *fault)
+{
+    policy_origin origin = {.source = source, .default_id = default_id, .learned = true};
+    return decode(&text, source, arena, fault) ? policy_parse(text, &origin, fault) : NULL;
+}
+
+/* A consumer may copy `customInfo.protectionPolicy` as it is, and that may be a list. */
+static bool split(slice text, arena *arena, slice *texts, size_t *count, fault *fault)
+{
+    if (!slice_starts_with(slice_trim(text), SLICE("["))) {
+        texts[(*count)++] = text;
+        return true;
+    }
+    json_document list;
+    if (!json_scan(text, JSON_DEFAULT_LIMITS, arena, &list, fault))
+        return fault->reason != REASON_OUT_OF_MEMORY &&
+               FAIL(fault, REASON_INVALID_DOCUMENT, HEADER_NAME " is not a JSON list");
+    JSON_FOR_EACH(each, list.nodes) {
+        if (*count == MOST_POLICIES)
+            return FAIL(fault, REASON_INVALID_DOCUMENT, HEADER_NAME " has over %d policies", MOST_POLICIES);
+        if (!json_read_string(&list, each, arena, &texts[*count]))
+            texts[*count] = json_spelling(&list, each);
+        (*count)++;
+    }
+    return true;
+}
+
 static policy_set *compile(slice value, arena *arena, fault *fault)
 {
-    slice text = slice_trim(value);
-    if (!slice_starts_with(text, SLICE("{"))) {
-        buffer decoded = buffer_in(arena);
-        if (!base64_decode(&decoded, text, BASE64_URL)) {
-            fault_set(fault, REASON_INVALID_DOCUMENT, HEADER_NAME " is neither JSON nor base64url");
-            return NULL;
-        }
-        if (!buffer_finish(&decoded, &text, fault))
-            return NULL;
-    }
-    policy *parsed = policy_parse(
-        text, &(policy_origin){.source = HEADER_NAME, .default_id = "message", .learned = true}, fault);
-    if (!parsed)
+    slice texts[MOST_POLICIES];
+    policy *policies[MOST_POLICIES];
+    size_t count = 0;
+    if (!decode(&value, HEADER_NAME, arena, fault) || !split(value, arena, texts, &count, fault))
         return NULL;
-    policy_set *set = policy_set_compile(&parsed, 1, fault);
-    policy_release(parsed);
+    size_t parsed = 0;
+    for (; parsed < count; parsed++) {
+        policies[parsed] = carried_policy_parse(texts[parsed], HEADER_NAME, "message", arena, fault);
+        if (!policies[parsed])
+            break;
+    }
+    policy_set *set = parsed == count ? policy_set_compile(policies, count, fault) : NULL;
+    while (parsed)
+        policy_release(policies[--parsed]);
     return set;
 }
 

@@ -22,5 +22,9 @@ typedef struct {
 MUST_USE bool carried_policy_read(carried_policy_cache *cache, const message *message, arena *arena,
                                   policy_set **out, fault *fault);
 
+/* Reads one learned policy in the header's form: JSON, plain or in base64url. `source` names it in faults. */
+MUST_USE policy *carried_policy_parse(slice text, const char *source, const char *default_id, arena *arena,
+                                      fault *fault);
+
 void carried_policy_strip(message *message);
 void carried_policy_forget(carried_policy_cache *cache);

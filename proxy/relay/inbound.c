@@ -1,6 +1,7 @@
 /* The steps of a partner's request, from its context being known to its delivery and answer. */
 #include "relay/delivery.h"
 #include "relay/headers.h"
+#include "relay/learning.h"
 #include "relay/overload.h"
 #include "relay/sealing.h"
 #include "relay/target.h"
@@ -41,6 +42,8 @@ step inbound_unwrap(transaction *t)
     } else if (!take_plain_request(t)) {
         return STEP_REFUSE;
     }
+    if (learning_is_notification(t))
+        return learning_take_notification(t);
     if (!carried_policy_read(&t->relay->carried_policies, &t->request, t->arena, &t->carried_policy,
                              &t->fault))
         return STEP_REFUSE;
@@ -51,6 +54,10 @@ step inbound_unwrap(transaction *t)
 
 step inbound_deliver(transaction *t)
 {
+    /* Before delivery, so that the producer does not act on a request whose answer can't be sent. */
+    step instead;
+    if (learning_is_on(t) && !learning_find_policy(t, STEP_DELIVER, &instead))
+        return instead;
     if (!screening_route(t) || !screening_vouch_for_roamer(t))
         return STEP_REFUSE;
     if (t->context->plmns.count == 1 && !headers_add_origin(t, t->context->plmns))
@@ -73,6 +80,7 @@ step inbound_hear(transaction *t)
     screening_note_response(t);
     if (!topology_hide(t, &t->response))
         return STEP_REFUSE;
-    return !t->grant || grant_answer(t->grant, &t->request, &t->response, t->arena, &t->fault) ? STEP_ANSWER
-                                                                                               : STEP_REFUSE;
+    if (t->grant && !grant_answer(t->grant, &t->request, &t->response, t->arena, &t->fault))
+        return STEP_REFUSE;
+    return learning_answer(t);
 }

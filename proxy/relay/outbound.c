@@ -1,6 +1,7 @@
 /* The steps of a request from an NF of ours, up to its being sent to a partner. */
 #include "relay/choice.h"
 #include "relay/headers.h"
+#include "relay/learning.h"
 #include "relay/overload.h"
 #include "relay/sealing.h"
 #include "relay/target.h"
@@ -44,6 +45,8 @@ step outbound_read_target(transaction *t)
     t->request = t->exchange->request;
     if (!read_any_target(t) || !check_not_n32(t) || !headers_relay_request(t))
         return STEP_REFUSE;
+    if (learning_is_notification(t))
+        return learning_take_notification(t);
     if (!headers_origin_is_among(&t->request, t->config->plmns))
         return transaction_refuse(t, REASON_ORIGIN_MISMATCH,
                                   "3gpp-Sbi-Originating-Network-Id is not one of this SEPP's PLMNs");
@@ -136,6 +139,9 @@ static bool prepare_for_tls_mode(transaction *t)
 
 step outbound_send(transaction *t)
 {
+    step instead;
+    if (learning_is_on(t) && !learning_find_policy(t, STEP_ROUTE, &instead))
+        return instead;
     bool prins = t->context->security == SECURITY_PRINS;
     if (!topology_hide(t, &t->request) || !(prins ? sealing_seal_request(t) : prepare_for_tls_mode(t)))
         return STEP_REFUSE;

@@ -1,6 +1,7 @@
 /* The step that takes a partner's answer to an outbound request. */
 #include "relay/choice.h"
 #include "relay/headers.h"
+#include "relay/learning.h"
 #include "relay/overload.h"
 #include "relay/sealing.h"
 #include "screening/topology.h"
@@ -107,5 +108,5 @@ step outbound_hear(transaction *t)
     if (t->config->sbi.telescopic && !t->named_by_api_root &&
         !telescope_rewrite(t->relay->shared.telescope, t->config, &t->response, t->arena, &t->fault))
         return STEP_REFUSE;
-    return STEP_ANSWER;
+    return learning_answer(t);
 }

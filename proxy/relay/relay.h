@@ -3,6 +3,7 @@
 #pragma once
 
 #include "n32/n32c.h"
+#include "nrf/nrf.h"
 #include "screening/memory.h"
 #include "telescope/telescope.h"
 
@@ -12,6 +13,7 @@ typedef struct relay relay;
 typedef struct {
     hub *hub;
     n32c *n32c;
+    nrf *nrf;
     metrics *metrics;
     arena_budget *budget;
     telescope *telescope;

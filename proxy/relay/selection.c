@@ -5,7 +5,8 @@
 enum {
     SET_OWN,
     SET_EXCHANGED,
-    SET_CARRIED
+    SET_CARRIED,
+    SET_LEARNED
 };
 
 policy_query selection_own_policies(const transaction *t)
@@ -23,7 +24,8 @@ policy_query selection_all_policies(const transaction *t)
 {
     policy_query query = selection_own_policies(t);
     query.sets[SET_CARRIED] = t->carried_policy;
-    if (t->context && t->context->policy)
+    query.sets[SET_LEARNED] = t->learned_policy;
+    if (t->context && t->context->policy && t->context->policy_twin != query.sets[SET_OWN])
         query.sets[SET_EXCHANGED] = protection_policy_encryption(t->context->policy);
     return query;
 }

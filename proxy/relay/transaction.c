@@ -21,6 +21,7 @@ static step end(transaction *t, unsigned status)
     journal_record(t, status);
     if (t->carried_policy)
         policy_set_release(t->carried_policy);
+    relay_state_release(t->learned_state);
     relay_state_release(t->state);
     return STEP_ENDED;
 }
@@ -95,6 +96,7 @@ static void run(transaction *t, step next)
         [STEP_SCREEN] = inbound_screen,
         [STEP_DELIVER] = inbound_deliver,
         [STEP_HEAR_FROM_NF] = inbound_hear,
+        [STEP_AWAIT_LEARNING] = learning_await,
         [STEP_ANSWER] = answer,
         [STEP_REFUSE] = refuse,
     };
@@ -113,6 +115,9 @@ static step refuse_as_late(transaction *t)
         return transaction_refuse(t, REASON_TIMED_OUT, "no answer from %s before the deadline",
                                   t->direction == DIRECTION_OUTBOUND ? t->instance->fqdn : "the target NF");
     list_remove(&t->waiting);
+    if (t->awaits_nrf)
+        return transaction_refuse(t, REASON_NRF_UNREACHABLE,
+                                  "no protection policy came from the NRF before the deadline");
     if (t->direction == DIRECTION_INBOUND)
         return transaction_refuse(t, REASON_CONTEXT_NOT_FOUND,
                                   "no N32 context came about before the deadline");
@@ -169,7 +174,9 @@ void transaction_start(relay *relay, http_exchange *exchange, direction directio
 void transaction_resume(transaction *t)
 {
     list_remove(&t->waiting);
-    take_state(t);
+    if (!t->awaits_nrf || t->resume_at == STEP_ROUTE)
+        take_state(t);
+    t->awaits_nrf = false;
     run(t, t->resume_at);
 }
 
@@ -189,6 +196,12 @@ step transaction_await_publication(transaction *t, step next)
     t->resume_at = next;
     list_append(&t->relay->waiting, &t->waiting);
     return STEP_WAIT;
+}
+
+step transaction_await_nrf(transaction *t, step next)
+{
+    t->awaits_nrf = true;
+    return transaction_await_publication(t, next);
 }
 
 step transaction_call(transaction *t, const http_endpoint *endpoint, size_t response_limit, step next)

@@ -19,6 +19,7 @@ typedef enum {
     STEP_DELIVER,
     STEP_HEAR_FROM_NF,
     /* Both */
+    STEP_AWAIT_LEARNING,
     STEP_ANSWER, /* with `response` */
     STEP_REFUSE, /* with `fault` */
     STEP_WAIT,   /* for the loop: a response, a context or the deadline */
@@ -66,6 +67,10 @@ typedef struct transaction {
     portion_list came_encrypted;
     secret_list secrets;
     policy_set *carried_policy;
+    const policy_set *learned_policy; /* from an NRF, or NULL */
+    relay_state *learned_state;       /* which holds it */
+    const nrf_hearsay *hearsay;
+    bool awaits_nrf;
 
     message forward; /* what goes to the next hop */
     http_call call;
@@ -87,6 +92,9 @@ PRINTF_LIKE(3) step transaction_refuse(transaction *t, reason reason, const char
 
 /* Waits until something is published, then goes on at `next`. */
 step transaction_await_publication(transaction *t, step next);
+
+/* The same, for what is learned from an NRF. Unless `next` is STEP_ROUTE, the transaction keeps its state. */
+step transaction_await_nrf(transaction *t, step next);
 
 /* Sends `forward`, and goes on at `next` with `call.response`, or with `call_failed` and `fault`. */
 step transaction_call(transaction *t, const http_endpoint *endpoint, size_t response_limit, step next);
@@ -110,3 +118,4 @@ step inbound_unwrap(transaction *t);
 step inbound_screen(transaction *t);
 step inbound_deliver(transaction *t);
 step inbound_hear(transaction *t);
+step learning_await(transaction *t);

@@ -35,12 +35,16 @@ static snapshot retain(snapshot parts)
         policy_view_retain(parts.policies);
     if (parts.links)
         n32_view_retain(parts.links);
+    if (parts.learned)
+        nrf_view_retain(parts.learned);
     withdrawals_retain(parts.withdrawals);
     return parts;
 }
 
 void snapshot_release(snapshot *snapshot)
 {
+    if (snapshot->learned)
+        nrf_view_release(snapshot->learned);
     if (snapshot->links)
         n32_view_release(snapshot->links);
     if (snapshot->policies)
@@ -58,6 +62,7 @@ void hub_publish(hub *hub, snapshot parts)
         .config = parts.config ? parts.config : old.config,
         .policies = parts.policies ? parts.policies : old.policies,
         .links = parts.links ? parts.links : old.links,
+        .learned = parts.learned ? parts.learned : old.learned,
         .withdrawals = parts.withdrawals ? parts.withdrawals : old.withdrawals,
     });
     pthread_mutex_lock(&hub->lock);

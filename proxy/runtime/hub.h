@@ -5,12 +5,14 @@
 
 #include "catalog/view.h"
 #include "n32/context.h"
+#include "nrf/view.h"
 
 /* The views are indexed like the configuration's peers and instances. */
 typedef struct snapshot {
     config *config;
     policy_view *policies;
     n32_view *links;
+    nrf_view *learned;
     withdrawals *withdrawals; /* NULL until a registry has sent a list */
 } snapshot;
 

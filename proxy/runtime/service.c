@@ -30,6 +30,9 @@ static bool open_control(service *service, config *config, fault *fault)
     shared->n32c = n32c_create(service->control, shared->hub, shared->metrics, fault);
     if (!shared->n32c || !service_apply(service, config, fault))
         return false;
+    shared->nrf = nrf_create(service->control, shared->hub, fault);
+    if (!shared->nrf)
+        return false;
     service->follower = follower_open(service->control, shared->hub, fault);
     return service->follower != NULL;
 }
@@ -94,6 +97,7 @@ static bool open_admin(service *service, const config *config, fault *fault)
         .hub = service->shared.hub,
         .catalog = service->catalog,
         .n32c = service->shared.n32c,
+        .nrf = service->shared.nrf,
         .metrics = service->shared.metrics,
         .reload = reload_for_admin,
         .is_ready = is_ready,
@@ -133,6 +137,13 @@ static void stop_loop(void *data)
         loop_stop(self->control);
 }
 
+static void await_nrf(void *data)
+{
+    service *self = data;
+    if (self->phase == PHASE_LEAVING)
+        nrf_when_left(self->shared.nrf, stop_loop, self);
+}
+
 static void take_leave(void *data)
 {
     service *self = data;
@@ -142,7 +153,7 @@ static void take_leave(void *data)
         LOG(LOG_WARNING, "requests still under way at the end of limits.drain_timeout");
     self->phase = PHASE_LEAVING;
     timer_stop(&self->drain_deadline);
-    n32c_end_all(self->shared.n32c, stop_loop, self);
+    n32c_end_all(self->shared.n32c, await_nrf, self);
 }
 
 static void worker_drained(void *data)
@@ -160,6 +171,7 @@ void service_shut_down(service *service)
     }
     LOG(LOG_INFO, "draining");
     service->phase = PHASE_DRAINING;
+    nrf_leave(service->shared.nrf);
     close_doors(service);
     service->workers_draining = service->worker_count;
     timer_start(&service->drain_deadline, service->control,
@@ -203,6 +215,8 @@ void service_close(service *service)
     if (service->worker_count)
         run_posted_tasks(service->control);
     follower_close(service->follower);
+    if (shared->nrf)
+        nrf_destroy(shared->nrf);
     if (shared->n32c)
         n32c_destroy(shared->n32c);
     if (service->catalog)

@@ -5,6 +5,7 @@ from .envelope import PROCESS, Envelope
 from .lab import HOME, VISITED
 from .message import Message, problem, request, response
 from .network import Network, Site, merge
+from .nrf import Nrf, profile
 from .peer import HANDSHAKE, HANDSHAKE_ID, TARGET, Peer
 from .process import BINARY, ROOT, SHARED, run_sepp
 from .server import echo, stall
@@ -19,5 +20,6 @@ NSSAI = f"/nudm-sdm/v2/{SUPI}/nssai"
 __all__ = [
     "Admin", "BINARY", "Envelope", "HANDSHAKE", "HANDSHAKE_ID", "HOME", "IPX", "Message", "NSSAI", "Network",
     "PROCESS", "Peer", "ROOT", "SHARED", "SUPI", "Site", "StreamReset", "TARGET", "TIMEOUT", "Tls", "VISITED",
+    "Nrf", "profile",
     "echo", "has_ipv6", "merge", "problem", "request", "response", "run_sepp", "stall", "wait_until",
 ]
