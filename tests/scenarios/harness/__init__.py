@@ -19,7 +19,7 @@ NSSAI = f"/nudm-sdm/v2/{SUPI}/nssai"
 
 __all__ = [
     "Admin", "BINARY", "Envelope", "HANDSHAKE", "HANDSHAKE_ID", "HOME", "IPX", "Message", "NSSAI", "Network",
-    "PROCESS", "Peer", "ROOT", "SHARED", "SUPI", "Site", "StreamReset", "TARGET", "TIMEOUT", "Tls", "VISITED",
-    "Nrf", "profile",
-    "echo", "has_ipv6", "merge", "problem", "request", "response", "run_sepp", "stall", "wait_until",
+    "Nrf", "PROCESS", "Peer", "ROOT", "SHARED", "SUPI", "Site", "StreamReset", "TARGET", "TIMEOUT", "Tls",
+    "VISITED", "echo", "has_ipv6", "merge", "problem", "profile", "request", "response", "run_sepp", "stall",
+    "wait_until",
 ]
