@@ -62,6 +62,14 @@ static void time_out(void *data)
     conclude(call, &failure, (json_document){0});
 }
 
+static bool check_answer(const nrf_call *call, const json_document *json, fault *fault)
+{
+    if (call->http.response.status / 100 != 2)
+        return FAIL(fault, REASON_BAD_RESPONSE, "the NRF answered %u", call->http.response.status);
+    return call->operation != NRF_DISCOVER || nrf_result_is_one(json) ||
+           FAIL(fault, REASON_BAD_RESPONSE, "the NRF's answer is not a SearchResult");
+}
+
 static void receive(http_call *http, const fault *transport_failure)
 {
     nrf_call *call = CONTAINER_OF(http, nrf_call, http);
@@ -74,8 +82,7 @@ static void receive(http_call *http, const fault *transport_failure)
     if (!content_read(&http->response, CONTENT_DEFAULT_LIMITS, call->arena, &body, &failure) ||
         body.kind != CONTENT_JSON)
         body = (content){0};
-    fault_set(&failure, REASON_BAD_RESPONSE, "the NRF answered %u", http->response.status);
-    conclude(call, http->response.status / 100 == 2 ? NULL : &failure, body.json);
+    conclude(call, check_answer(call, &body.json, &failure) ? NULL : &failure, body.json);
 }
 
 static bool compose(nrf_call *call, fault *fault)

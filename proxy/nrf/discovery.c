@@ -4,8 +4,6 @@
 /* However many notifications come, one service is asked for no more often than this. */
 #define LEAST_INTERVAL (NRF_SECOND / 2)
 
-static void query(nrf_entry *entry);
-
 static void fail(nrf_entry *entry, const fault *failure)
 {
     static log_throttle throttle;
@@ -35,9 +33,6 @@ static void collect(const nrf_offer *offer, void *data)
 
 static bool learn(nrf_entry *entry, const nrf_answer *answer, fault *fault)
 {
-    uint64_t validity;
-    if (!nrf_result_read_validity(&answer->json, &validity))
-        return FAIL(fault, REASON_BAD_RESPONSE, "the NRF's answer is not a SearchResult");
     uint64_t now = clock_now();
     const nrf_key *key = &entry->knowledge.key;
     harvest found = {.name = key->name, .draft = nrf_draft_of(entry, now)};
@@ -46,7 +41,7 @@ static bool learn(nrf_entry *entry, const nrf_answer *answer, fault *fault)
         return FAIL_MEMORY(fault);
     entry->failures = 0;
     entry->knowledge.is_failing = false;
-    entry->knowledge.ask_after = now + validity;
+    entry->knowledge.ask_after = now + nrf_result_validity(&answer->json);
     return true;
 }
 

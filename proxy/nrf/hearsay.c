@@ -74,15 +74,13 @@ void nrf_learn_from_result(nrf *nrf, uint32_t network, slice services, slice bod
 {
     json_document json;
     fault ignored;
-    uint64_t validity;
     hearing *heard = ARENA_NEW(arena, hearing);
-    if (!heard || !json_scan(body, JSON_DEFAULT_LIMITS, arena, &json, &ignored) ||
-        !nrf_result_read_validity(&json, &validity))
+    if (!heard || !json_scan(body, JSON_DEFAULT_LIMITS, arena, &json, &ignored) || !nrf_result_is_one(&json))
         return;
     heard->nrf = nrf;
     heard->network = network;
     heard->now = clock_now();
-    heard->until = heard->now + validity;
+    heard->until = heard->now + nrf_result_validity(&json);
     nrf_result_visit(&json, services, arena, collect, heard);
     for (size_t i = 0; i < heard->count; i++)
         learn(heard, &heard->services[i]);

@@ -88,7 +88,7 @@ struct nrf {
 /* call.c: one request to the NRF of the present configuration */
 
 typedef struct {
-    const fault *failure; /* NULL for a 2xx */
+    const fault *failure; /* NULL for a 2xx, which for a discovery holds a SearchResult */
     const message *response;
     json_document json; /* `nodes` is NULL if the body is no JSON */
     arena *arena;
@@ -172,8 +172,9 @@ typedef struct {
     slice nf_type;             /* may be empty */
 } nrf_offer;
 
-/* Yields for how long the result holds. False if the document is no SearchResult. */
-MUST_USE bool nrf_result_read_validity(const json_document *json, uint64_t *out);
+bool nrf_result_is_one(const json_document *json);
+/* For how long it holds. */
+uint64_t nrf_result_validity(const json_document *json);
 /* Visits the NF type and each service of each profile. A profile that lists no services has the ones in
  * `services`, which are separated by commas. */
 void nrf_result_visit(const json_document *json, slice services, arena *arena,

@@ -6,18 +6,23 @@ enum {
     LONGEST_VALIDITY_SECONDS = 86400
 };
 
-bool nrf_result_read_validity(const json_document *json, uint64_t *out)
+bool nrf_result_is_one(const json_document *json)
+{
+    const json_node *profiles = json_member(json, json->nodes, SLICE("nfInstances"));
+    /* Some NRFs write an empty list as null, or leave it out. */
+    return profiles ? profiles->type == JSON_ARRAY || profiles->type == JSON_NULL
+                    : json_member(json, json->nodes, SLICE("validityPeriod")) != NULL;
+}
+
+uint64_t nrf_result_validity(const json_document *json)
 {
     const json_node *period = json_member(json, json->nodes, SLICE("validityPeriod"));
-    const json_node *profiles = json_member(json, json->nodes, SLICE("nfInstances"));
     uint64_t seconds;
     if (!json_read_number(json, period, &seconds))
         seconds = DEFAULT_VALIDITY_SECONDS;
     if (seconds > LONGEST_VALIDITY_SECONDS)
         seconds = LONGEST_VALIDITY_SECONDS;
-    *out = (seconds ? seconds : 1) * NRF_SECOND;
-    /* Some NRFs write an empty list as null, or leave it out. */
-    return profiles ? profiles->type == JSON_ARRAY || profiles->type == JSON_NULL : period != NULL;
+    return (seconds ? seconds : 1) * NRF_SECOND;
 }
 
 typedef struct {
