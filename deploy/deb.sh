@@ -46,6 +46,7 @@ install_files() {
     fi
     install -D -m 644 "$root/usr/share/sepp/sepp.yaml" "$root/etc/sepp/sepp.yaml"
     gzip -9n "$root/usr/share/man/man1/sepp.1"
+    find "$root/usr" -type f -name 'libsepp.so.*' -exec chmod 644 {} +
     # Debian's zsh looks in site-functions only under /usr/local.
     mv "$root/usr/share/zsh/site-functions" "$root/usr/share/zsh/vendor-completions"
 }
