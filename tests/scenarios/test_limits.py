@@ -60,10 +60,10 @@ def test_other_bodies_are_not_taken_for_json(make_lab, security):
 
 def test_long_names_over_many_leaves_do_not_blow_up(make_lab):
     lab = make_lab(config={"limits": {"body": 100000, "buffered": "8MiB"}})
-    document = {"n" * 50000: {str(number): 1 for number in range(4000)}}  # 200 MB of pointers
+    document = {"n" * 50000: {f"k{number}": 1 for number in range(4000)}}  # 200 MB of pointers
     reply = lab.visited.post(NSSAI, json=document)
-    assert reply.json == document
-    assert len(lab.carrier.last.request.body) < 1000000
+    assert reply.problem == TOO_LARGE and "flatten" in reply.detail
+    assert not lab.carrier.requests
 
 
 def test_a_regex_that_runs_out_of_work_encrypts_the_whole_value(make_lab):
