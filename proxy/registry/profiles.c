@@ -2,7 +2,7 @@
  * an NRF may drop its policy and its lists of who is allowed. */
 #include "prins/patch.h"
 #include "registry/registry.h"
-#include "text/encoding.h"
+#include "relay/carried_policy.h"
 
 #define KIND_PROFILE "nf-profile"
 
@@ -61,14 +61,11 @@ bool profiles_find(registry_call *call, slice id, bool with_drafts, stored_profi
 
 static bool check_one_policy(registry_call *call, const json_document *json, const json_node *node)
 {
-    slice text = json_spelling(json, node);
-    buffer decoded = buffer_in(call->arena);
-    /* A string holds a policy as the header sepp-protection-policy does: plain, or in base64url. */
-    if (json_read_string(json, node, call->arena, &text) && base64_decode(&decoded, text, BASE64_URL))
-        text = buffer_slice(&decoded);
-    policy_origin origin = {
-        .source = "customInfo.protectionPolicy", .default_id = "profile", .learned = true};
-    policy *parsed = policy_parse(text, &origin, &call->fault);
+    slice text;
+    if (!json_read_string(json, node, call->arena, &text))
+        text = json_spelling(json, node);
+    policy *parsed =
+        carried_policy_parse(text, "customInfo.protectionPolicy", "profile", call->arena, &call->fault);
     if (parsed)
         policy_release(parsed);
     return parsed != NULL;
