@@ -8,7 +8,7 @@ typedef enum {
     HOST_IN_URI,     /* after `://`, in a header, a query value or a JSON string */
     HOST_OF_PROFILE, /* an NF profile's or service's `fqdn` or `interPlmnFqdn`, or the address that stands in
                         for one */
-    HOST_IN_MEMBER,  /* any other member or query parameter whose name ends in `fqdn` */
+    HOST_IN_MEMBER,  /* any other member or query parameter that holds a bare host */
     HOST_IN_TEXT,    /* a word with dots in a header such as Via, or in a problem's `detail` */
 } host_place;
 

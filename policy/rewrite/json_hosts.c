@@ -7,10 +7,28 @@ typedef struct {
     splice *body;
 } walk;
 
+static bool is_among(slice name, const slice *names, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (slice_equal(name, names[i]))
+            return true;
+    return false;
+}
+
 static bool is_address_member(slice name)
 {
-    return slice_equal(name, SLICE("ipv4Addresses")) || slice_equal(name, SLICE("ipv6Addresses")) ||
-           slice_equal(name, SLICE("ipv4Address")) || slice_equal(name, SLICE("ipv6Address"));
+    static const slice names[] = {SLICE_INIT("ipv4Addresses"), SLICE_INIT("ipv6Addresses"),
+                                  SLICE_INIT("ipv4Address"),   SLICE_INIT("ipv6Address"),
+                                  SLICE_INIT("pgwIpAddrList"), SLICE_INIT("n2InterfaceAmfInfo")};
+    return is_among(name, names, COUNT_OF(names));
+}
+
+/* Not `fqdnList` or `ecsFqdnList`: those name servers for the UE. */
+static bool is_host_member(slice name)
+{
+    static const slice names[] = {SLICE_INIT("pgwFqdnList"), SLICE_INIT("altNotifFqdns"),
+                                  SLICE_INIT("backupAmf"), SLICE_INIT("rxDiamHost"), SLICE_INIT("nrfId")};
+    return slice_ends_with_caseless(name, SLICE("fqdn")) || is_among(name, names, COUNT_OF(names));
 }
 
 /* An NFProfile or NFService of TS 29.510. */
@@ -24,7 +42,7 @@ static host_place place_of_member(slice name, bool in_profile)
 {
     if (in_profile && (slice_equal(name, SLICE("fqdn")) || slice_equal(name, SLICE("interPlmnFqdn"))))
         return HOST_OF_PROFILE;
-    if (slice_ends_with_caseless(name, SLICE("fqdn")))
+    if (is_host_member(name))
         return HOST_IN_MEMBER;
     return slice_equal(name, SLICE("detail")) ? HOST_IN_TEXT : HOST_IN_URI;
 }

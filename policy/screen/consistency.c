@@ -17,11 +17,28 @@ static bool operation_reads(const operation *operation, place_kind kind)
             (operation->subscriber != SUBSCRIBER_ANY && reads_from(operation->subscriber_in, kind)));
 }
 
+/* NFs differ in which part they take for the root: the first, the last that is JSON, or the one named. */
+static bool has_json_beside_root(const content *body)
+{
+    for (size_t i = 0; i < body->part_count; i++) {
+        slice text = slice_trim(body->parts[i].data);
+        bool opens_object = slice_skip(&text, SLICE("{")) && slice_starts_with(slice_trim(text), SLICE("\""));
+        if (i != body->json_part && (opens_object || media_type_is_json(body->parts[i].type)))
+            return true;
+    }
+    return false;
+}
+
 bool consistency_check_syntax(const operation *operation, const screened_request *request, fault *fault)
 {
     const content *body = request->content;
     if (body->defect)
         return FAIL(fault, REASON_MALFORMED, "the body is malformed: %s", body->defect);
+    if (body->kind == CONTENT_MULTIPART && operation_reads(operation, PLACE_FORM))
+        return FAIL(fault, REASON_MALFORMED, "this operation takes no multipart body");
+    if (body->kind == CONTENT_MULTIPART && operation_reads(operation, PLACE_BODY) &&
+        has_json_beside_root(body))
+        return FAIL(fault, REASON_MALFORMED, "a part other than the root holds JSON");
     if (body->kind == CONTENT_NONE || body->json.count)
         return true;
     /* An NF may take a body for JSON whatever its type says. */
@@ -43,7 +60,7 @@ static bool json_names_only(const json_document *json, const json_node *node, pl
         slice name = {0};
         if (node->type == JSON_OBJECT && !json_read_name(json, child, arena, &name))
             return false;
-        if (node->type == JSON_OBJECT && !slice_equal_caseless(name, SLICE("plmnId")))
+        if (node->type == JSON_OBJECT && !member_may_be(name, SLICE("plmnId")))
             continue;
         if (!json_names_only(json, child, allowed, arena))
             return false;
@@ -110,6 +127,20 @@ static bool claims_to_be_subscriber(const place_value *value)
            slice_to_number(text, UINT64_MAX, &number);
 }
 
+/* Cores make references of a SUPI and a number: imsi-001010000000001-5. */
+static slice subscriber_text(const place_value *value)
+{
+    slice rest = value->text;
+    if (value->place->kind != PLACE_PATH || !slice_skip(&rest, SLICE("imsi-")))
+        return value->text;
+    size_t end = value->text.size - rest.size;
+    while (end < value->text.size && ascii_is_digit(value->text.data[end]))
+        end++;
+    slice after = slice_range(value->text, end, end + 1);
+    return after.size && slice_find(SLICE("-_:"), after) != SLICE_NOT_FOUND ? slice_range(value->text, 0, end)
+                                                                            : value->text;
+}
+
 typedef struct {
     subscriber_rule rule;
     plmn_list ours, theirs;
@@ -125,7 +156,7 @@ static bool visit_subscriber(const screened_request *request UNUSED, const place
     identifier id;
     if (value->node ? value->node->type == JSON_NULL : !claims_to_be_subscriber(value))
         return true;
-    if (value->node || !identifier_parse(value->text, &id, fault))
+    if (value->node || !identifier_parse(subscriber_text(value), &id, fault))
         return FAIL(fault, REASON_SUBSCRIBER_MISMATCH, "the subscriber's identifier in %s is malformed",
                     value->place->text);
     if (!id.home.mcc[0] ||
@@ -147,7 +178,8 @@ bool consistency_check_subscriber(const operation *operation, const screened_req
 static bool stop_at_subscriber(const screened_request *request UNUSED, const place_value *value, void *data,
                                fault *fault)
 {
-    if (value->node || !claims_to_be_subscriber(value) || !identifier_parse(value->text, data, fault))
+    if (value->node || !claims_to_be_subscriber(value) ||
+        !identifier_parse(subscriber_text(value), data, fault))
         return true;
     fault->reason = REASON_NONE;
     return false;

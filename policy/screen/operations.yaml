@@ -39,9 +39,9 @@ operations:
   - name: identifier translation
     deny: true
     path:
-      - /nudm-sdm/v*/multiple-identifiers
+      - /nudm-sdm/v*/multiple-identifiers/**
       - /nudm-sdm/v*/group-data/**
-      - /nudm-sdm/v*/{ueId}/id-translation-result
+      - /nudm-sdm/v*/{ueId}/id-translation-result/**
   - name: subscriber data
     method: GET
     path: /nudm-sdm/v*/{ueId}/**
@@ -50,6 +50,7 @@ operations:
     method: POST
     path: /nudm-sdm/v*/{ueId}/sdm-subscriptions
     subscriber: ours
+    sender_in: ["body:/guami"]
     resource: creates
   - name: subscriber data subscription change
     method: [PATCH, DELETE]
@@ -62,11 +63,12 @@ operations:
       - /nudm-sdm/v*/{supi}/am-data/*-ack
       - /nudm-sdm/v*/{supi}/am-data/update-sor
     subscriber: ours
+    sender_in: ["body:/vplmnId"]
 
   # Authentication (TS 29.509, TS 29.526).
   - name: authentication
     method: POST
-    path: /nausf-auth/v*/ue-authentications
+    path: [/nausf-auth/v*/ue-authentications, /nausf-auth/v*/prose-authentications]
     subscriber: ours
     sender_in: ["body:/servingNetworkName"]
     resource: creates
@@ -75,6 +77,7 @@ operations:
     path:
       - /nausf-auth/v*/ue-authentications/{resource}/5g-aka-confirmation
       - /nausf-auth/v*/ue-authentications/{resource}/eap-session
+      - /nausf-auth/v*/prose-authentications/{resource}/prose-auth
     subscriber: ours
     resource: uses
   - name: device binding          # ours, not 3GPP's
@@ -120,6 +123,7 @@ operations:
     path:
       - /nnrf-disc/v*/nf-instances
       - /nnrf-disc/v*/searches/**
+      - /bootstrapping
     token: false
     subscriber: either
     sender_in: ["query:requester-plmn-list"]
@@ -127,8 +131,10 @@ operations:
     method: POST
     path: /oauth2/token
     token: false
-    sender_in:
-      ["form:requesterPlmn", "form:requesterPlmnList", "body:/requesterPlmn", "body:/requesterPlmnList"]
+    sender_in: [
+      "form:requesterPlmn", "form:requesterPlmnList", "query:requesterPlmn", "query:requesterPlmnList",
+      "body:/requesterPlmn", "body:/requesterPlmnList"
+    ]
   - name: grant change            # ours, not 3GPP's; the registry verifies its signature
     method: POST
     path: /nregistry-grants/v1/changes
@@ -214,25 +220,44 @@ operations:
       - /nsmf-pdusession/v*/vsmf-pdu-session*/**
     token: false
     subscriber: theirs
-  # Any other path needs 3gpp-Sbi-Callback, and that header opens no service's API.
+  # Any other path needs 3gpp-Sbi-Callback, with a type of TS 29.500 Annex B. That header opens no service's API.
+  - name: another session operation
+    deny: true
+    path: [/nsmf-pdusession/v*/sm-contexts/**, /nsmf-pdusession/v*/pdu-sessions/**]
+  - name: announced callback under an NF's name
+    method: POST
+    path: [/nsmf-pdusession/**, /n*-*callback*/**, /n*-*notif*/**]
+    token: false
+    subscriber: theirs
+    callback: &roaming-callbacks
+      - Nsmf_PDUSession_Update
+      - Nsmf_PDUSession_StatusNotify
+      - Nsmf_PDUSession_transferMtData
+      - Nudm_SDM_Notification
+      - Nudm_SDM_dataRestorationNotification
+      - Nudm_UECM_DeregistrationNotification
+      - Nudm_UECM_PCSCFRestorationNotification
+      - Nudm_UECM_dataRestorationNotification
+      - Nudm_UECM_reauthNotification
+      - Nudm_UECM_staleCheckNotification
+      - Nnssaaf_NSSAA_ReAuthentication
+      - Nnssaaf_NSSAA_Revocation
+      - Npcf_UEPolicyControl_UpdateNotify
+      - Nchf_ConvergedCharging_Notify
+      # What the annex's rule makes of callbacks that its table names otherwise.
+      - Nsmf_PDUSession_statusNotification
+      - Nudm_SDM_datachangeNotification
+      - Nnssaaf_NSSAA_reauthenticationNotification
+      - Nnssaaf_NSSAA_revocationNotification
+      - Npcf_UEPolicyControl_policyUpdateNotification
+      - Npcf_UEPolicyControl_policyAssocitionTerminationRequestNotification
+      - Nchf_ConvergedCharging_chargingNotification
   - name: another service
     deny: true
-    path: [/**/n*-*/v*/**, /oauth2/**]
+    path: [/**/n*-*/v*/**, /**/3gpp-*/v*/**, /oauth2/**]
   - name: announced callback
     method: POST
     path: /**
     token: false
     subscriber: theirs
-    callback:
-      - Nsmf_PDUSession_Update
-      - Nsmf_PDUSession_StatusNotify
-      - Nsmf_PDUSession_TransferMTData
-      - Nudm_SDM_Notification
-      - Nudm_UECM_DeregistrationNotification
-      - Nudm_UECM_PCSCFRestorationNotification
-      - Nudm_UECM_DataRestorationNotification
-      - Nudm_UECM_ReauthenticationNotification
-      - Nnssaaf_NSSAA_ReAuthenticationNotification
-      - Nnssaaf_NSSAA_RevocationNotification
-      - Npcf_UEPolicyControl_UpdateNotify
-      - Nchf_ConvergedCharging_Notify
+    callback: *roaming-callbacks

@@ -2,10 +2,17 @@
 
 #include "message/uri.h"
 
+/* Some servers ignore what follows a semicolon in a segment (RFC 3986 3.3). */
+static slice without_parameters(slice segment)
+{
+    return slice_cut(&segment, ';');
+}
+
 static bool is_version(slice segment)
 {
     uint64_t major;
-    return slice_skip(&segment, SLICE("v")) && slice_to_number(segment, 999, &major);
+    return segment.size && ascii_lower(segment.data[0]) == 'v' &&
+           slice_to_number(slice_from(segment, 1), 999, &major);
 }
 
 /* A resource's URI is {apiRoot}/{apiName}/{apiVersion}/... (TS 29.501 4.4.1), so the prefix is what precedes
@@ -15,7 +22,7 @@ size_t path_guess_prefix(slice path)
     size_t previous = 0;
     for (slice rest = slice_from(path, 1); rest.size;) {
         size_t start = (size_t)(rest.data - path.data) - 1;
-        slice segment = slice_cut(&rest, '/');
+        slice segment = without_parameters(slice_cut(&rest, '/'));
         if (is_version(segment))
             return previous;
         if (segment.size && !slice_equal(segment, SLICE(".")))
@@ -55,7 +62,7 @@ bool path_normalise(slice path, arena *arena, normal_path *out, fault *fault)
     if (is_ambiguous(path))
         return FAIL(fault, REASON_OPERATION_FORBIDDEN, "the path has a dot segment or an ambiguous escape");
     for (slice rest = slice_from(path, path_guess_prefix(path)); rest.size;) {
-        slice segment = slice_cut(&rest, '/');
+        slice segment = without_parameters(slice_cut(&rest, '/'));
         if (segment.size == 0 || slice_equal(segment, SLICE(".")))
             continue;
         if (out->count == PATH_MOST_SEGMENTS) {

@@ -14,9 +14,9 @@ typedef struct {
     size_t count;
 } normal_path;
 
-/* Decodes escapes, an escaped slash too, and drops empty segments, `.` and any apiRoot prefix. NFs disagree
- * on `..`, backslashes, control characters and twice-escaped dots or slashes, so a path with one has no
- * normal form, and gives REASON_OPERATION_FORBIDDEN. */
+/* Decodes escapes, an escaped slash too, and drops `;parameters`, empty segments, `.` and any apiRoot prefix.
+ * NFs disagree on `..`, backslashes, control characters and twice-escaped dots or slashes, so a path with one
+ * has no normal form, and gives REASON_OPERATION_FORBIDDEN. */
 MUST_USE bool path_normalise(slice path, arena *arena, normal_path *out, fault *fault);
 
 /* How many bytes of `path` look like an apiRoot prefix. */

@@ -45,6 +45,26 @@ bool request_is_form(const screened_request *request)
                                       SLICE("application/x-www-form-urlencoded"));
 }
 
+/* Go's reader ignores case, and folds the long s and the Kelvin sign to ASCII. cJSON ends a name at a NUL. */
+bool member_may_be(slice name, slice wanted)
+{
+    size_t at = 0;
+    for (size_t i = 0; i < wanted.size; i++) {
+        char letter = ascii_lower(wanted.data[i]);
+        if (at < name.size && ascii_lower(name.data[at]) == letter) {
+            at++;
+            continue;
+        }
+        if (at == name.size || (uint8_t)name.data[at] < 0x80 || (letter != 's' && letter != 'k'))
+            return false;
+        slice folded = letter == 's' ? SLICE("\xc5\xbf") : SLICE("\xe2\x84\xaa");
+        if (!slice_starts_with(slice_from(name, at), folded))
+            return false;
+        at += folded.size;
+    }
+    return at == name.size || name.data[at] == '\0';
+}
+
 typedef struct {
     const screened_request *request;
     const place *place;
@@ -110,7 +130,7 @@ static bool visit_json(const visitation *self, const json_node *node, slice poin
         slice name = json_raw_name(json, child);
         if ((child->flags & JSON_NAME_ESCAPED) && !json_read_name(json, child, self->request->arena, &name))
             return FAIL_MEMORY(self->fault);
-        if ((any || (name.size == wanted.size && slice_equal_caseless(name, wanted))) &&
+        if ((any || (name.size >= wanted.size && member_may_be(name, wanted))) &&
             !visit_json(self, child, pointer))
             return false;
     }
@@ -128,8 +148,8 @@ static bool visit_place(const visitation *self)
         return true;
     case PLACE_QUERY:
         return visit_parameters(self, request->message->query);
-    case PLACE_FORM:
-        return !request_is_form(request) || visit_parameters(self, request->content->bytes);
+    case PLACE_FORM: /* an NF that expects a form may not look at the body's type */
+        return visit_parameters(self, request->content->bytes);
     case PLACE_HEADER:
         return visit_headers(self);
     default:

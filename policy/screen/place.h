@@ -36,6 +36,9 @@ typedef struct {
 
 bool request_is_form(const screened_request *request);
 
+/* Whether some NF would take a member's decoded `name` for `wanted`, which is ASCII. */
+bool member_may_be(slice name, slice wanted);
+
 /* Decoded text, or for a body's value other than a string, its node. */
 typedef struct {
     const place *place;

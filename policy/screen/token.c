@@ -1,5 +1,6 @@
 #include "screen/token.h"
 
+#include "screen/place.h"
 #include "text/encoding.h"
 
 slice token_from_authorization(slice header_value)
@@ -42,10 +43,10 @@ bool plmn_from_json(const json_document *json, const json_node *node, arena *are
         return false;
     JSON_FOR_EACH(member, node) {
         slice name;
-        if (!json_read_name(json, member, arena, &name) || slice_equal_caseless(name, SLICE("nid")))
+        if (!json_read_name(json, member, arena, &name) || member_may_be(name, SLICE("nid")))
             return false;
-        bool is_mnc = slice_equal_caseless(name, SLICE("mnc"));
-        if (!is_mnc && !slice_equal_caseless(name, SLICE("mcc")))
+        bool is_mnc = member_may_be(name, SLICE("mnc"));
+        if (!is_mnc && !member_may_be(name, SLICE("mcc")))
             continue;
         /* Some NFs ignore letter case, and would take a second spelling in place of the first. */
         if (parts[is_mnc].data || !json_read_string(json, member, arena, &parts[is_mnc]))
@@ -88,9 +89,13 @@ static bool read_time(const access_token *token, const json_node *node, int64_t 
     return true;
 }
 
-/* An API's name is `n`, its NF type and a hyphen: nudm-sdm is the UDM's, n5g-eir-eic the 5G_EIR's. */
+/* An API's name is `n`, its NF type and a hyphen: nudm-sdm is the UDM's, n5g-eir-eic the 5G_EIR's. Three SMS
+ * nodes go by shorter names. */
 static bool type_offers(slice type, slice service)
 {
+    if (slice_equal_caseless(type, SLICE("IP_SM_GW")))
+        type = SLICE("IPSMGW");
+    slice_skip(&type, SLICE("SMS_"));
     if (service.size < type.size + 2 || ascii_lower(service.data[0]) != 'n' ||
         service.data[type.size + 1] != '-')
         return false;

@@ -5,12 +5,13 @@
 
 #include "base/table.h"
 
-/* A claim is one word: the resource hash's top 36 bits, the owner's number in 16, and the hour of last use
- * in 12. The hash's low bits choose a group of eight claims, which is one cache line. Pages that no claim has
- * touched take no memory. */
+/* A claim is one word: the top 20 bits of the path's hash, 16 of the host's, the owner's number in 16, and
+ * the hour of last use in 12. The low bits of the path's hash choose a group of claims, which is two cache
+ * lines. Pages that no claim has touched take no memory. */
 enum {
-    GROUP_SIZE = 8,
-    GROUP_COUNT = 1 << 17,
+    GROUP_SIZE = 16,
+    GROUP_COUNT = 1 << 16,
+    PATH_BITS = 20,
     OWNER_BITS = 16,
     HOUR_BITS = 12,
     HOURS_KEPT = 24
@@ -19,6 +20,7 @@ enum {
 #define HOUR_MASK (((uint64_t)1 << HOUR_BITS) - 1)
 #define OWNER_MASK ((((uint64_t)1 << OWNER_BITS) - 1) << HOUR_BITS)
 #define RESOURCE_MASK (~(OWNER_MASK | HOUR_MASK))
+#define PATH_MASK (~(UINT64_MAX >> PATH_BITS))
 #define NANOSECONDS_PER_SECOND ((uint64_t)1000000000)
 
 struct screening_memory {
@@ -126,18 +128,24 @@ static uint64_t age_of(uint64_t claim, uint64_t now)
     return age == HOUR_MASK ? 0 : age;
 }
 
-static _Atomic uint64_t *group_of(const partner_record *partner, uint64_t resource)
+static _Atomic uint64_t *group_of(const partner_record *partner, resource_key resource)
 {
-    return &partner->memory->claims[resource % GROUP_COUNT * GROUP_SIZE];
+    return &partner->memory->claims[resource.path % GROUP_COUNT * GROUP_SIZE];
 }
 
-static bool is_claim_on(uint64_t claim, uint64_t resource)
+static uint64_t tag_of(resource_key resource)
 {
-    return claim && (claim & RESOURCE_MASK) == (resource & RESOURCE_MASK);
+    return (resource.path & PATH_MASK) | (resource.host & RESOURCE_MASK & ~PATH_MASK);
+}
+
+static bool is_claim_on(uint64_t claim, resource_key resource)
+{
+    return claim && (claim & RESOURCE_MASK) == tag_of(resource);
 }
 
 /* The higher, the sooner `claim` gives way to a new one. */
-static uint64_t expendability(const partner_record *partner, uint64_t claim, uint64_t resource, uint64_t now)
+static uint64_t expendability(const partner_record *partner, uint64_t claim, resource_key resource,
+                              uint64_t now)
 {
     if (is_claim_on(claim, resource))
         return UINT64_MAX;
@@ -146,10 +154,10 @@ static uint64_t expendability(const partner_record *partner, uint64_t claim, uin
     return age_of(claim, now) + ((claim & OWNER_MASK) == partner->owner ? HOUR_MASK : 0);
 }
 
-void partner_claim(const partner_record *partner, uint64_t resource, uint64_t now)
+void partner_claim(const partner_record *partner, resource_key resource, uint64_t now)
 {
     _Atomic uint64_t *group = group_of(partner, resource);
-    uint64_t claim = (resource & RESOURCE_MASK) | partner->owner | hour_of(now);
+    uint64_t claim = tag_of(resource) | partner->owner | hour_of(now);
     size_t chosen;
     uint64_t displaced;
     do {
@@ -166,7 +174,7 @@ void partner_claim(const partner_record *partner, uint64_t resource, uint64_t no
     } while (!atomic_compare_exchange_strong(&group[chosen], &displaced, claim));
 }
 
-void partner_disclaim(const partner_record *partner, uint64_t resource)
+void partner_disclaim(const partner_record *partner, resource_key resource)
 {
     _Atomic uint64_t *group = group_of(partner, resource);
     for (size_t i = 0; i < GROUP_SIZE; i++) {
@@ -176,17 +184,23 @@ void partner_disclaim(const partner_record *partner, uint64_t resource)
     }
 }
 
-bool partner_may_use(const partner_record *partner, uint64_t resource, uint64_t now)
+bool partner_may_use(const partner_record *partner, resource_key resource, uint64_t now)
 {
     _Atomic uint64_t *group = group_of(partner, resource);
+    bool is_anothers = false;
     for (size_t i = 0; i < GROUP_SIZE; i++) {
         uint64_t claim = group[i];
-        if (!is_claim_on(claim, resource) || age_of(claim, now) > HOURS_KEPT)
+        if (!claim || ((claim ^ resource.path) & PATH_MASK) || age_of(claim, now) > HOURS_KEPT)
             continue;
-        if ((claim & OWNER_MASK) != partner->owner)
-            return false;
+        if ((claim & OWNER_MASK) != partner->owner) {
+            is_anothers = true;
+            continue;
+        }
+        bool is_exact = is_claim_on(claim, resource);
         if (age_of(claim, now))
             atomic_compare_exchange_strong(&group[i], &claim, (claim & ~HOUR_MASK) | hour_of(now));
+        if (is_exact)
+            return true;
     }
-    return true;
+    return !is_anothers;
 }

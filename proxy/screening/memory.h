@@ -18,10 +18,14 @@ partner_record *screening_memory_partner(screening_memory *memory, const char *n
 const rate_limit *partner_take_turn(partner_record *partner, const peer_screening *settings, slice api,
                                     uint64_t now);
 
-/* A resource is known by a hash of its host and path. One that has not been used for a day is forgotten, and
- * when room runs short a partner's new resources push out its own old ones first. `now` is in microseconds.
- */
-void partner_claim(const partner_record *partner, uint64_t resource, uint64_t now);
-void partner_disclaim(const partner_record *partner, uint64_t resource);
-/* False if another partner is known to have created it. */
-bool partner_may_use(const partner_record *partner, uint64_t resource, uint64_t now);
+/* Hashes. An NF has many names and addresses, and two NFs may give out the same path. */
+typedef struct {
+    uint64_t path, host;
+} resource_key;
+
+/* A resource that has not been used for a day is forgotten, and when room runs short a partner's new
+ * resources push out its own old ones first. `now` is in microseconds. */
+void partner_claim(const partner_record *partner, resource_key resource, uint64_t now);
+void partner_disclaim(const partner_record *partner, resource_key resource);
+/* False if another partner has created this path on any host, unless `partner` has on this very host. */
+bool partner_may_use(const partner_record *partner, resource_key resource, uint64_t now);

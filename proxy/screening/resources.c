@@ -1,24 +1,38 @@
 /* The check that a partner uses no resource that another has created. */
 #include "screening/screening.h"
 
-/* A core may serve one resource under several API versions, so the version is left out. */
-static uint64_t resource_hash(transaction *t, slice host, const normal_path *path, size_t segments)
+static uint64_t caseless_hash(buffer *name)
 {
-    buffer name = buffer_in(t->arena);
-    buffer_append(&name, slice_range(host, 0, host.size - slice_ends_with(host, SLICE("."))));
-    for (size_t i = 0; i < segments; i++) {
-        buffer_append_byte(&name, '/');
-        if (i != 1)
-            buffer_append(&name, path->segments[i]);
-    }
-    for (size_t i = 0; i < name.size; i++)
-        name.data[i] = ascii_lower(name.data[i]);
-    return table_hash(buffer_slice(&name));
+    for (size_t i = 0; i < name->size; i++)
+        name->data[i] = ascii_lower(name->data[i]);
+    return table_hash(buffer_slice(name));
 }
 
-static uint64_t requested_resource(transaction *t)
+/* A core may serve one resource under several API versions, so the version is left out. So are leading
+ * zeroes, since it may read a reference as a number. */
+static resource_key key_of(transaction *t, const uri *nf, const normal_path *path, size_t segments)
 {
-    return resource_hash(t, t->target.host, &t->screened->path, t->operation->resource_segments);
+    buffer name = buffer_in(t->arena);
+    for (size_t i = 0; i < segments; i++) {
+        slice segment = path->segments[i];
+        while (slice_starts_with(segment, SLICE("0")))
+            segment = slice_from(segment, 1);
+        buffer_append_byte(&name, '/');
+        if (i != 1)
+            buffer_append(&name, segment);
+    }
+    resource_key key = {.path = caseless_hash(&name)};
+    name.size = 0;
+    buffer_append(&name, slice_range(nf->host, 0, nf->host.size - slice_ends_with(nf->host, SLICE("."))));
+    buffer_append_byte(&name, ':');
+    buffer_append_number(&name, nf->port);
+    key.host = caseless_hash(&name);
+    return key;
+}
+
+static resource_key requested_resource(transaction *t)
+{
+    return key_of(t, &t->target, &t->screened->path, t->operation->resource_segments);
 }
 
 bool screening_check_resource(transaction *t)
@@ -26,7 +40,7 @@ bool screening_check_resource(transaction *t)
     resource_rule rule = t->operation ? t->operation->resource : RESOURCE_NONE;
     if (rule != RESOURCE_USES && rule != RESOURCE_ENDS)
         return true;
-    uint64_t resource = requested_resource(t);
+    resource_key resource = requested_resource(t);
     if (arena_has_failed(t->arena))
         return FAIL_MEMORY(&t->fault);
     return partner_may_use(t->partner->record, resource, t->exchange->received_at) ||
@@ -34,12 +48,12 @@ bool screening_check_resource(transaction *t)
 }
 
 /* Cores write Location as a URI, as `host/path`, or as the bare reference. */
-static bool read_location(transaction *t, slice location, slice *host, normal_path *path)
+static bool read_location(transaction *t, slice location, uri *nf, normal_path *path)
 {
     uri absolute;
     fault ignored;
     if (uri_parse(location, &absolute)) {
-        *host = absolute.host;
+        *nf = absolute;
         return path_normalise(absolute.path, t->arena, path, &ignored);
     }
     size_t slash = slice_find_byte(location, '/');
@@ -54,17 +68,14 @@ static bool read_location(transaction *t, slice location, slice *host, normal_pa
 
 static void claim_created(transaction *t)
 {
-    slice host = t->target.host;
+    uri nf = t->target;
     normal_path path;
-    if (!read_location(t, message_header(&t->response, SLICE("location")), &host, &path))
+    if (!read_location(t, message_header(&t->response, SLICE("location")), &nf, &path))
         return;
     /* The resource is a member of the collection that was posted to, whatever Location adds after it. */
     size_t segments = t->screened->path.count + 1;
     segments = segments < path.count ? segments : path.count;
-    uint64_t now = t->exchange->received_at;
-    partner_claim(t->partner->record, resource_hash(t, t->target.host, &path, segments), now);
-    if (!slice_equal_caseless(host, t->target.host))
-        partner_claim(t->partner->record, resource_hash(t, host, &path, segments), now);
+    partner_claim(t->partner->record, key_of(t, &nf, &path, segments), t->exchange->received_at);
 }
 
 void screening_note_response(transaction *t)

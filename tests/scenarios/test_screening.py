@@ -64,6 +64,39 @@ def test_callbacks_pass_but_their_header_opens_no_service(screened):
     assert_refused_by("subscriber", screened.home.post("/namf-callback/v1/imsi-999700000000001/x", json={}))
 
 
+def test_additions_to_a_path_open_nothing(screened):
+    translation = "/nudm-sdm/v2/msisdn-491720000001/id-translation-result"
+    for path in [translation + "/x", translation + ";x", "/nudm-sdm/v2/multiple-identifiers/x",
+                 UDR.replace("v2", "V2") + NSSAI, UDR.replace("v2", "v2;x") + NSSAI]:
+        assert_refused_by("operation", screened.visited.get(path))
+    assert screened.visited.get(NSSAI + ";x").status == 200
+
+
+def test_the_less_common_roaming_operations_pass(screened):
+    relayed = "/nausf-auth/v1/prose-authentications"
+    assert screened.visited.get("/bootstrapping").status == 200
+    assert screened.visited.post(relayed, json=authentication()).status == 200
+    assert screened.visited.post(relayed + "/1/prose-auth", json={}).status == 200
+    assert_refused_by("subscriber", screened.visited.post(relayed, json=authentication("imsi-208930000000001")))
+
+
+def test_callbacks_pass_by_their_standard_types_on_paths_of_the_nfs_choosing(screened):
+    def announce(path, kind):
+        return screened.home.post(path, json={}, headers={"3gpp-sbi-callback": kind})
+
+    for kind in ["Nnssaaf_NSSAA_ReAuthentication", "Nnssaaf_NSSAA_Revocation", "Nudm_UECM_reauthNotification",
+                 "Nudm_UECM_staleCheckNotification", "Nudm_SDM_dataRestorationNotification"]:
+        assert announce("/notify/7", kind).status == 200, kind
+    for path in ["/nudm-callbacks/v1/7", "/namf-sdm-notify/v1/7", "/nsmf-pdusession/v1/visited/7/modify",
+                 f"/nsmf-callback/v1/{SUPI}-5/modify"]:
+        assert announce(path, "Nsmf_PDUSession_Update").status == 200, path
+    assert_refused_by("subscriber", announce("/nsmf-callback/v1/imsi-208930000000001-5", "Nsmf_PDUSession_Update"))
+    for path in ["/3gpp-monitoring-event/v1/af/subscriptions", "/nsmf-pdusession/v1/sm-contexts",
+                 "/nsmf-pdusession/v1/sm-contexts/7/release", SESSIONS + "/7", "/namf-comm/v1/notify",
+                 "/namf-comm/;x/v1/x"]:
+        assert_refused_by("operation", announce(path, "Nsmf_PDUSession_Update"))
+
+
 def test_the_admin_api_changes_the_allow_list(screened):
     admin = screened.home.sepp.admin
     listed = admin.get("/v1/operations").json
@@ -103,6 +136,34 @@ def test_the_members_that_name_the_sender_name_the_partner(screened):
     assert screened.visited.get(NSSAI + "?plmn-id=" + quoted({"mcc": "001", "mnc": "01"})).status == 200
 
 
+def test_the_sender_is_judged_wherever_an_nf_may_read_it(screened):
+    for reply in [
+            screened.visited.post(SESSIONS, json={"\u017fervingNetwor\u212a": OTHER_ID}),
+            screened.visited.post(SESSIONS, json={"servingNetwork\0x": OTHER_ID, "servingNetwork": VISITED_ID}),
+            screened.visited.post(SESSIONS, json={"servingNetwork": {"mcc\0": "208", **VISITED_ID}}),
+            screened.visited.put(REGISTRATION, json={"guami": {"plmnId\0": OTHER_ID, "plmnId": VISITED_ID}}),
+            screened.visited.post("/oauth2/token?requesterPlmn=" + quoted(OTHER_ID), headers=FORM, body="a=b"),
+            screened.visited.post("/oauth2/token", json={"a": f"&requesterPlmn={quoted(OTHER_ID)}&"}),
+            screened.visited.post(f"/nudm-sdm/v2/{SUPI}/am-data/update-sor", json={"vplmnId": OTHER_ID}),
+            screened.visited.post(f"/nudm-sdm/v2/{SUPI}/sdm-subscriptions", json={"guami": {"plmnId": OTHER_ID}})]:
+        assert_refused_by("sender", reply)
+
+
+def test_a_multipart_body_has_no_json_that_goes_unjudged(screened):
+    def post(path, *parts, kind="related"):
+        body = "".join(f"--b\r\n{header}\r\n\r\n{data}\r\n" for header, data in parts) + "--b--\r\n"
+        return screened.visited.post(path, body=body, headers={"content-type": f"multipart/{kind}; boundary=b"})
+
+    root, binary = "Content-Type: application/json", "Content-Type: application/vnd.3gpp.5gnas"
+    honest, forged = (json.dumps({"servingNetwork": plmn}) for plmn in (VISITED_ID, OTHER_ID))
+    assert post(SESSIONS, (root, honest), (binary, "{\x01")).status == 200
+    assert_refused_by("sender", post(SESSIONS, (root, forged), (binary, "\x01")))
+    assert_refused_by("syntax", post(SESSIONS, (root, honest), (root, forged)), 400)
+    assert_refused_by("syntax", post(SESSIONS, (binary, forged), (root, honest)), 400)
+    field = 'Content-Disposition: form-data; name="requesterPlmn"'
+    assert_refused_by("syntax", post("/oauth2/token", (field, json.dumps(OTHER_ID)), kind="form-data"), 400)
+
+
 def test_origin_and_purpose_are_the_negotiated_ones(make_pairing, security):
     peer = make_pairing(security, peer=ENFORCE).peer
     origin, purpose = "3gpp-sbi-originating-network-id", "3gpp-sbi-interplmn-purpose"
@@ -134,6 +195,26 @@ def test_a_session_belongs_to_the_partner_that_created_it(make_pairing, security
     assert other.post(SESSIONS + "/8/modify", json={}).status == 201
     assert pairing.peer.post(SESSIONS + "/7/release", json={}).status == 201
     assert other.post(SESSIONS + "/7/modify", json={}).status == 201
+
+
+def test_a_session_is_not_reached_under_another_name_of_its_nf(make_pairing, security):
+    pairing = make_pairing(security, peer=ENFORCE, start=False)
+    other = pairing.add_peer("other", "208-93", security, screening="enforce")
+    pairing.start()
+    other.handshake()
+    pairing.producer.answer(201, headers={"location": SESSIONS + "/7"}, json={})
+
+    def post(partner, nf, path=""):
+        return partner.post(SESSIONS + path, json={}, authority=pairing.home.host(nf))
+
+    assert post(pairing.peer, "smf1").status == post(pairing.peer, "alias", "/7/modify").status == 201
+    for nf, path in ("alias", "/7/modify"), ("smf1", "/007/modify"), ("smf1", "/7;x/modify"):
+        assert_refused_by("resource", post(other, nf, path))
+    # A second SMF gives out the same reference.
+    assert post(other, "smf2").status == post(other, "smf2", "/7/modify").status == 201
+    assert post(pairing.peer, "smf1", "/7/modify").status == 201
+    for partner, nf in (other, "smf1"), (other, "alias"), (pairing.peer, "smf2"):
+        assert_refused_by("resource", post(partner, nf, "/7/modify"))
 
 
 @pytest.mark.threaded

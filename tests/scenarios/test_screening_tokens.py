@@ -79,6 +79,16 @@ def test_the_claims_must_fit_the_call(verifying):
         assert reply.status == status and word in reply.detail, changes
 
 
+def test_the_sms_nodes_are_audiences_by_their_nf_types(verifying):
+    for audience, service, resource in [("SMS_IWMSC", "niwmsc-smservice", "mo-sm-infos"),
+                                        ("SMS_ROUTER", "nrouter-smservice", "mt-sm-infos"),
+                                        ("IP_SM_GW", "nipsmgw-smservice", "mt-sm-infos")]:
+        for named, status in (audience, 200), ("SMSF", 403):
+            headers = {"authorization": "Bearer " + sign(claims(aud=named, scope=service))}
+            path = f"/{service}/v1/{resource}/msisdn-491720000001/sendsms"
+            assert verifying.visited.post(path, json={}, headers=headers).status == status
+
+
 def test_a_remembered_signature_saves_neither_an_expired_token_nor_one_of_a_removed_key(verifying):
     lasting, brief = sign(claims()), sign(claims(exp=int(time.time()) + 4))
     assert present(verifying, brief).status == present(verifying, lasting).status == 200

@@ -42,6 +42,16 @@ def test_discovery_results_show_no_name_or_address_yet_can_be_used(hiding):
     assert hiding.producer.last.authority == f"127.0.0.1:{port}"
 
 
+def test_hosts_deeper_in_a_profile_are_hidden_too(hiding):
+    secret = hiding.home.host("site-a")
+    reply = discover(hiding, {
+        "smfInfo": {"pgwFqdnList": [secret], "pgwIpAddrList": [{"ipv4Addr": "10.1.2.3"}]},
+        "amfInfo": {"n2InterfaceAmfInfo": {"ipv4EndpointAddress": ["10.1.2.3"], "amfName": secret}},
+        "pcfInfo": {"rxDiamHost": secret}})
+    assert "site-a" not in reply.text and "10.1.2.3" not in reply.text
+    assert reply.json["nfInstances"][0]["smfInfo"]["pgwFqdnList"][0].endswith(hiding.home.domain)
+
+
 def test_names_outlast_a_restart_and_forged_ones_are_refused(hiding):
     opaque = discover(hiding, {"fqdn": hiding.home.host("udm7")}).json["nfInstances"][0]["fqdn"]
     hiding.home.sepp.restart()
