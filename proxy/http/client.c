@@ -27,8 +27,12 @@ static void drain_pools(http_client *client, const uint64_t *lane)
     for (size_t i = 0; i < POOL_BUCKETS; i++) {
         LIST_FOR_EACH(link, &client->buckets[i]) {
             pool *each = CONTAINER_OF(link, pool, link);
-            if (!lane || each->endpoint.lane == *lane)
-                pool_drain(each);
+            if (lane && each->endpoint.lane != *lane)
+                continue;
+            /* Calls that still wait get a new connection, which must not be kept alive in a closed lane. */
+            if (lane)
+                each->endpoint.ping_interval = 0;
+            pool_drain(each);
         }
     }
 }

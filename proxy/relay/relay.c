@@ -46,6 +46,23 @@ static bool configure(relay *relay, const config *config)
     return true;
 }
 
+/* TS 29.573 5.2.2: N32-f connections go with their context. Those that are kept alive would else stay for
+ * ever. */
+static void close_ended_lanes(relay *relay, const snapshot *old, const snapshot *fresh)
+{
+    for (size_t i = 0; old->links != fresh->links && i < old->config->instance_count; i++) {
+        const config_instance *instance = &old->config->instances[i];
+        const n32_context *before = n32_view_link(old->links, instance)->current;
+        if (!before)
+            continue;
+        if (old->config != fresh->config)
+            instance = config_find_instance(fresh->config, slice_of(instance->fqdn));
+        const n32_context *after = instance ? n32_view_link(fresh->links, instance)->current : NULL;
+        if (!after || after->lane != before->lane)
+            http_client_close_lane(relay->client, before->lane);
+    }
+}
+
 relay_state *relay_current_state(relay *relay)
 {
     if (hub_generation(relay->shared.hub) == relay->generation)
@@ -54,6 +71,7 @@ relay_state *relay_current_state(relay *relay)
     relay_state *fresh = relay_state_take(relay->shared.hub, &generation);
     const config *present = relay->state->snapshot.config;
     if (fresh && (fresh->snapshot.config == present || configure(relay, fresh->snapshot.config))) {
+        close_ended_lanes(relay, &relay->state->snapshot, &fresh->snapshot);
         relay_state_release(relay->state);
         relay->state = fresh;
         relay->generation = generation;

@@ -31,6 +31,17 @@ def test_peer_ends_the_context_and_requests_under_way_finish(make_pairing, secur
     assert link(pairing.sepp)["state"] == "waiting" and not pairing.peer.server.requests
 
 
+@pytest.mark.parametrize("ending", [end_as_peer, lambda peer: peer.handshake()], ids=["ended", "replaced"])
+def test_n32f_connections_go_with_their_context(make_pairing, security, ending):
+    pairing = make_pairing(security, start=False)
+    pairing.peer.extra[CAPABILITY]["n32KeepaliveTimer"] = 600
+    pairing.start()
+    pairing.peer.handler = lambda _: ending(pairing.peer) or response(204)
+    assert pairing.home.get(PATH).status == 204
+    [connection] = pairing.peer.server.connections
+    wait_until(lambda: connection.closed, "the end of the N32-f connection")
+
+
 def test_initiator_shakes_hands_again_after_the_peer_ended_the_context(make_pairing, security):
     pairing = make_pairing(security, "sepp")
     end_as_peer(pairing.peer)
