@@ -121,6 +121,13 @@ static bool load_credentials(SSL_CTX *context, const tls_settings *settings, fau
     return true;
 }
 
+/* TS 33.210 6.2 forbids ffdhe2048. OpenSSL can take a group out of its default list only from 3.5 on. */
+static bool set_groups(SSL_CTX *context)
+{
+    return SSL_CTX_set1_groups_list(context, "DEFAULT:-ffdhe2048") ||
+           SSL_CTX_set1_groups_list(context, "X25519:P-256:X448:P-384:P-521:ffdhe3072:ffdhe4096");
+}
+
 static bool set_profile(SSL_CTX *context)
 {
     SSL_CTX_set_options(context, SSL_OP_NO_COMPRESSION | SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_TICKET |
@@ -130,7 +137,7 @@ static bool set_profile(SSL_CTX *context)
     SSL_CTX_set_security_level(context, 2);
     return SSL_CTX_set_num_tickets(context, 0) && SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION) &&
            SSL_CTX_set_cipher_list(context, tls12_ciphers) &&
-           SSL_CTX_set_ciphersuites(context, tls13_ciphers);
+           SSL_CTX_set_ciphersuites(context, tls13_ciphers) && set_groups(context);
 }
 
 static bool set_role(SSL_CTX *context, const tls_settings *settings)

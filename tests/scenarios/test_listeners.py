@@ -1,4 +1,6 @@
 """Addresses, certificates and TLS on each side of the SEPP."""
+import subprocess
+
 import pytest
 
 from harness import HANDSHAKE, NSSAI, Tls, has_ipv6, wait_until
@@ -82,6 +84,16 @@ def test_keys_come_from_either_tls_version(make_pairing, version):
     assert peer.exchange_capability().status == peer.exchange_ciphers().status == 200
     assert peer.get(NSSAI).status == 200
     assert peer.client.connection.tls.version == f"TLSv{version}"
+
+
+@pytest.mark.parametrize("group, accepted", [("P-256", True), ("X25519", True), ("ffdhe2048", False)])
+def test_key_exchange_groups_follow_the_3gpp_profile(pairing, group, accepted):
+    host, port = pairing.sepp.address("n32")
+    identity = pairing.peer.identity
+    client = subprocess.run(["openssl", "s_client", "-connect", f"{host}:{port}", "-tls1_3", "-groups", group,
+                             "-cert", identity.cert, "-key", identity.key],
+                            stdin=subprocess.DEVNULL, capture_output=True, timeout=60)
+    assert (b"Cipher is TLS_AES" in client.stdout) == accepted
 
 
 def test_only_the_peers_own_valid_certificate_is_let_in(make_pairing):
