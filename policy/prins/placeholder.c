@@ -77,6 +77,23 @@ bool placeholder_is_mentioned(const message *message, const content *content)
            mentions(content->bytes);
 }
 
+bool placeholder_is_member(const message *message, content_limits limits, arena *arena)
+{
+    slice body = message->body;
+    if (body.size < NAME.size || !(holds_plain_name(body) || slice_find_byte(body, '\\') != SLICE_NOT_FOUND ||
+                                   message_find_header(message, SLICE("content-encoding"))))
+        return false;
+    content read;
+    fault ignored;
+    if (!content_read(message, limits, arena, &read, &ignored))
+        return false;
+    uint64_t index;
+    for (size_t i = 0; i < read.json.count; i++)
+        if (placeholder_read(&read.json, &read.json.nodes[i], &index))
+            return true;
+    return false;
+}
+
 bool placeholder_read(const json_document *document, const json_node *node, uint64_t *index)
 {
     if (node->type != JSON_OBJECT)

@@ -11,6 +11,9 @@
 /* Whether the reserved name is anywhere in the message, under any layers of percent and JSON escapes. */
 bool placeholder_is_mentioned(const message *message, const content *content);
 
+/* Whether the message's JSON has a member of that name. A body that can't be read has none. */
+bool placeholder_is_member(const message *message, content_limits limits, arena *arena);
+
 /* True if `node` is an object with a member of the reserved name. */
 bool placeholder_read(const json_document *document, const json_node *node, uint64_t *index);
 

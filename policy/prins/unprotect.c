@@ -115,8 +115,7 @@ bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelop
     prins_envelope_parts *parts = envelope->parts;
     *out = (prins_opened){0};
     if (parts->authorized.size == 0)
-        return FAIL(fault, REASON_NOT_SUPPORTED,
-                    "messages that an intermediary originates are not supported");
+        return FAIL(fault, REASON_FORBIDDEN, "messages that an intermediary originates are not supported");
     cipher_job job;
     if (!decrypt(channel, parts, request_id ? FLOW_RESPONSE_IN : FLOW_REQUEST_IN, arena, &job, fault))
         return false;

@@ -18,8 +18,6 @@ static const char *error_type(reason reason)
     case REASON_INTEGRITY:
     case REASON_REPLAY:
         return "INTEGRITY_CHECK_FAILED";
-    case REASON_MALFORMED:
-        return "DECIPHERING_FAILED";
     case REASON_PATCH_SIGNATURE:
         return "INTEGRITY_CHECK_ON_MODIFICATIONS_FAILED";
     case REASON_PATCH_FORBIDDEN:

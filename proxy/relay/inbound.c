@@ -8,7 +8,7 @@
 #include "screening/screening.h"
 #include "screening/topology.h"
 
-/* TS 29.573 5.3.3.2: a peer may tie a new connection to its context with an OPTIONS request to us. */
+/* TS 29.573 5.3.3.2.2: a peer may tie a new connection to its context with an OPTIONS request to us. */
 static bool only_correlates(const transaction *t)
 {
     const message *request = &t->exchange->request;

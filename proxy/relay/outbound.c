@@ -1,4 +1,5 @@
 /* The steps of a request from an NF of ours, up to its being sent to a partner. */
+#include "prins/placeholder.h"
 #include "relay/choice.h"
 #include "relay/headers.h"
 #include "relay/learning.h"
@@ -8,7 +9,7 @@
 #include "runtime/trust.h"
 #include "screening/topology.h"
 
-/* TS 29.500 6.1.4.3.2: a telescopic FQDN outranks 3gpp-Sbi-Target-apiRoot. */
+/* TS 29.500 6.1.4.3.3: a telescopic FQDN outranks 3gpp-Sbi-Target-apiRoot. */
 static bool read_any_target(transaction *t)
 {
     slice foreign;
@@ -130,6 +131,9 @@ static bool prepare_for_tls_mode(transaction *t)
     if (!uri_is_https(&context->n32f))
         return FAIL(&t->fault, REASON_PEER_UNREACHABLE,
                     "TLS mode was negotiated with peer %s, but its n32f is http", t->peer->name);
+    /* TS 29.500 6.10.8.2 makes no exception for TLS mode. */
+    if (placeholder_is_member(&t->request, t->config->limits.content, t->arena))
+        return FAIL(&t->fault, REASON_RESERVED_NAME, "the message contains " PLACEHOLDER_NAME);
     if (!(context->target_api_root ? target_forward_through(t, &context->n32f) : target_forward_directly(t)))
         return false;
     return context->remote_handshake_id.size == 0 ||

@@ -36,6 +36,22 @@ static void watch_key_wear(transaction *t)
     }
 }
 
+/* Only a plain number that no policy encrypts is copied out, so that no secret can leave this way. */
+static bool copy_priority(transaction *t, const message *inner, const portion_list *portions, message *outer)
+{
+    const header *priority = message_find_header(inner, HEADER_PRIORITY);
+    uint64_t number;
+    if (!priority || priority->value.size > 2 || !slice_to_number(priority->value, 31, &number))
+        return true;
+    for (size_t i = 0; i < portions->count; i++) {
+        const portion *each = &portions->items[i];
+        if (each->field == FIELD_HEADER && each->protection == PROTECT_ENCRYPT &&
+            &inner->headers[each->index] == priority)
+            return true;
+    }
+    return message_add_header(outer, t->arena, HEADER_PRIORITY, priority->value, &t->fault);
+}
+
 static bool seal(transaction *t, const message *inner, const content *content, message *outer)
 {
     prins_channel channel = channel_of(t);
@@ -46,11 +62,7 @@ static bool seal(transaction *t, const message *inner, const content *content, m
         !message_add_header(outer, t->arena, SLICE("content-type"), SLICE("application/json"), &t->fault))
         return false;
     watch_key_wear(t);
-    /* Only a plain number is copied out, so that nothing else can leave readable this way. */
-    slice priority = message_header(inner, HEADER_PRIORITY);
-    uint64_t number;
-    return priority.size > 2 || !slice_to_number(priority, 31, &number) ||
-           message_add_header(outer, t->arena, HEADER_PRIORITY, priority, &t->fault);
+    return copy_priority(t, inner, &portions, outer);
 }
 
 bool sealing_seal_request(transaction *t)
@@ -74,7 +86,7 @@ bool sealing_read_envelope(transaction *t, const message *outer)
     slice body = outer->body;
     slice coding = slice_trim(message_header(outer, SLICE("content-encoding")));
     if (slice_equal_caseless(coding, SLICE("gzip"))) {
-        if (!gzip_inflate(body, t->config->limits.content.inflated, t->arena, &body, &t->fault))
+        if (!gzip_inflate(body, sealing_largest_body(t->config), t->arena, &body, &t->fault))
             return false;
     } else if (coding.size && !slice_equal_caseless(coding, SLICE("identity"))) {
         return FAIL(&t->fault, REASON_MEDIA_TYPE, "the only content coding on N32-f is gzip");
@@ -122,8 +134,12 @@ bool sealing_open_request(transaction *t)
 {
     prins_opened opened = {0};
     t->message_id = t->envelope.message_id;
-    if (!unprotect(t, NULL, &opened))
+    if (!unprotect(t, NULL, &opened)) {
+        /* A limit that the rebuilt message breaks is the NF's business, and not the carrier's. */
+        t->answers_sealed = opened.authentic &&
+                            (t->fault.reason == REASON_TOO_LARGE || t->fault.reason == REASON_TOO_COMPLEX);
         return false;
+    }
     t->request = opened.message;
     t->request_content = opened.content;
     t->request_content_is_read = true;

@@ -55,7 +55,14 @@ const context_entry *relay_state_find_context(relay_state *state, slice id)
 {
     if (!state->contexts_are_indexed)
         state->contexts_are_indexed = index_contexts(state);
-    return table_get(&state->contexts, id);
+    const context_entry *found = table_get(&state->contexts, id);
+    if (found || id.size != PRINS_ID_SIZE)
+        return found;
+    /* We issue upper case, but a peer may keep the id as a number and spell it anew. */
+    char upper[PRINS_ID_SIZE];
+    for (size_t i = 0; i < sizeof(upper); i++)
+        upper[i] = (char)(id.data[i] >= 'a' && id.data[i] <= 'f' ? id.data[i] - 'a' + 'A' : id.data[i]);
+    return table_get(&state->contexts, (slice){upper, sizeof(upper)});
 }
 
 static void *add_entry(relay *relay, table *table, const char *name, size_t size)

@@ -34,6 +34,10 @@ static step answer(transaction *t)
         t->answers_sealed = t->refusal == REASON_NONE;
         if (t->fault.reason == REASON_OUT_OF_MEMORY)
             return STEP_REFUSE;
+        /* A refusal that spelled the name out could not be protected either. */
+        if (t->fault.reason == REASON_RESERVED_NAME)
+            fault_set(&t->fault, REASON_RESERVED_NAME,
+                      "it contains the name that PRINS reserves for the index of an encrypted value");
         return transaction_refuse(t, REASON_BAD_RESPONSE, "the answer can't be protected: %s",
                                   t->fault.detail);
     }

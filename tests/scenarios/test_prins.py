@@ -134,6 +134,30 @@ def test_options_offers_gzip_and_a_gzip_message_is_accepted(pairing):
     assert peer.open("response", peer.client.post(PROCESS, headers=headers, body=body)).message.status == 200
 
 
+def test_a_gzip_message_may_inflate_to_what_a_plain_one_may_be(make_pairing):
+    peer = make_pairing(config={"limits": {"body": 4096}}).peer
+    document = {f"member{number}": number for number in range(200)}
+    text = json.dumps(peer.protect(peer.message("POST", "/nx/v1/x", json=document)).document).encode()
+    headers = {"content-type": "application/json", "content-encoding": "gzip"}
+    outer = peer.client.post(PROCESS, headers=headers, body=gzip.compress(text))
+    assert len(text) > 4096 and outer.status == 200
+    assert peer.open("response", outer).message.json == document
+    assert peer.client.post(PROCESS, headers=headers, body=gzip.compress(b" " * 9_000_000)).status == 413
+
+
+def test_our_context_id_is_known_in_any_letter_case(pairing):
+    block, secrets = pairing.peer.flatten(pairing.peer.message("GET", NSSAI))
+    block["metaData"]["n32fContextId"] = block["metaData"]["n32fContextId"].lower()
+    assert pairing.peer.exchange(pairing.peer.context.seal("request", block, secrets)).status == 200
+
+
+def test_an_encrypted_priority_is_not_copied_to_the_outer_message(lab):
+    name = "3gpp-sbi-message-priority"
+    lab.put_policy("priority", {"field": f"header:{name}", "protect": "encrypt"})
+    assert lab.visited.get(NSSAI, headers={name: 3}).status == 200
+    assert lab.producer.last.header(name) == "3" and not lab.carrier.requests[-1].values(name)
+
+
 def test_a_carrier_may_compress_responses_and_lay_out_the_json_anew(lab):
     def recode(message):
         message.set_body(gzip.compress(json.dumps(message.json, indent=2, sort_keys=True).encode()))

@@ -1,4 +1,6 @@
 """A message that is altered, replayed or malformed gets a problem that names the cause, and harms nothing."""
+import json
+
 import pytest
 
 from harness import NSSAI, PROCESS, SUPI, Envelope, problem, response
@@ -118,7 +120,7 @@ def test_a_message_that_cannot_be_rebuilt_is_refused_and_reported(pairing, chang
 
 def test_a_message_that_an_intermediary_originates_is_refused(pairing):
     pairing.peer.ipx_id = ""
-    assert pairing.peer.get(NSSAI).problem[0] in (403, 501) and not pairing.producer.requests
+    assert pairing.peer.get(NSSAI).problem == (403, "UNSPECIFIED") and not pairing.producer.requests
 
 
 def test_a_body_that_is_no_prins_message_is_refused(pairing):
@@ -149,6 +151,18 @@ def test_a_producer_may_not_supply_an_index(lab):
     lab.producer.answer(json={"supi": SUPI, "copy": {"encBlockIndex": 0}})
     reply = lab.visited.get(NSSAI)
     assert reply.problem[0] == 502 and SUPI not in lab.carrier.readable_text()
+
+
+def test_other_refusals_after_decryption_travel_inside_the_jwe(make_pairing):
+    pairing = make_pairing(config={"limits": {"body": 4096}})
+    peer = pairing.peer
+    pairing.producer.answer(json={"copy": {"encBlockIndex": 0}})
+    deep = json.loads("[" * 34 + "]" * 34)
+    for document, status in [({}, 502), ({"a": "a" * 5000}, 413), (deep, 413)]:
+        outer = peer.process(peer.protect(peer.message("POST", "/nx/v1/x", json=document)))
+        assert outer.status == 200, outer.text
+        assert peer.open("response", outer).message.problem[0] == status
+    assert len(pairing.producer.requests) == 1
 
 
 def test_an_outer_error_reaches_the_nf_and_the_request_is_not_sent_again(lab):

@@ -6,7 +6,7 @@ import pytest
 from harness import NSSAI, TARGET, request
 from harness.intact import assert_intact
 
-ODD_BODIES = [b'{ "a" :\t1.50, "a": "\\u0041" }\n', b'{"encBlockIndex":0}', b"\0\xff{", gzip.compress(b"{}")]
+ODD_BODIES = [b'{ "a" :\t1.50, "a": "\\u0041" }\n', b'["encBlockIndex"]', b"\0\xff{", gzip.compress(b"{}")]
 
 
 @pytest.mark.parametrize("target_api_root", [True, False])
@@ -18,6 +18,16 @@ def test_bodies_cross_byte_for_byte_in_both_directions(make_lab, target_api_root
             assert source.send(sent).response().body == body
             assert_intact(sent, destination.producer.last, form=None)
             assert destination.producer.last.authority == destination.host("udm")
+
+
+def test_an_nf_may_not_supply_an_index_in_tls_mode_either(make_lab):
+    lab = make_lab("tls")
+    plain = b'{"a":{"encBlockIndex":0}}'
+    for headers, body in [({}, plain), ({}, b'[{"encBlock\\u0049ndex":0}]'),
+                          ({"content-encoding": "gzip"}, gzip.compress(plain))]:
+        reply = lab.visited.post("/nx/v1/x", headers={"content-type": "application/json", **headers}, body=body)
+        assert reply.problem == (400, "MANDATORY_IE_INCORRECT") and reply.json["invalidParams"]
+    assert not lab.producer.requests
 
 
 def test_a_peer_that_supports_the_header_is_addressed_itself(make_pairing):

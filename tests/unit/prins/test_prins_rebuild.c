@@ -183,8 +183,7 @@ static void the_envelope_is_checked(void **state)
         {NULL, "'n32fContextId':'" SENDER_ID "','messageId':'1'", REASON_INTEGRITY, "recipient"},
         {NULL, "'n32fContextId':'" RECEIVER_ID "'", REASON_MISSING_FIELD, "messageId"},
         {NULL, "'n32fContextId':'1','messageId':'x'", REASON_INCORRECT_FIELD, "messageId"},
-        {NULL, "'n32fContextId':'1','messageId':'1','authorizedIpxId':''", REASON_NOT_SUPPORTED,
-         "originates"},
+        {NULL, "'n32fContextId':'1','messageId':'1','authorizedIpxId':''", REASON_FORBIDDEN, "originates"},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         const char *block = "{" META "," PLAIN "}";
