@@ -1,7 +1,7 @@
 /* What the PRINS fuzzers share. An input is a few texts, separated by bars. */
 #pragma once
 
-#include "pair.h"
+#include "../unit/prins/pair.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,7 +1,7 @@
 /* flags|members of the readable block|plaintext|the first patch|the second patch, all validly sealed and
  * signed.
  */
-#include "carriers.h"
+#include "../unit/prins/carriers.h"
 #include "fuzz.h"
 
 static void require_one_line(slice text)
