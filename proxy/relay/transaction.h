@@ -30,11 +30,11 @@ typedef struct transaction {
     relay *relay;
     arena *arena;
     http_exchange *exchange;
-    direction direction;
     relay_state *state;
     const config *config;
     timer deadline;
     list_link waiting;
+    direction direction;
     step resume_at; /* after STEP_WAIT */
 
     const config_peer *peer;
