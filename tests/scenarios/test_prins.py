@@ -1,6 +1,7 @@
 """PRINS on the wire, against an implementation that shares no code with ours."""
 import gzip
 import json
+import random
 
 import pytest
 
@@ -143,6 +144,25 @@ def test_a_gzip_message_may_inflate_to_what_a_plain_one_may_be(make_pairing):
     assert len(text) > 4096 and outer.status == 200
     assert peer.open("response", outer).message.json == document
     assert peer.client.post(PROCESS, headers=headers, body=gzip.compress(b" " * 9_000_000)).status == 413
+
+
+def test_white_space_in_the_readable_block_changes_no_outcome(pairing):
+    """A block without any takes a faster way, which must accept and refuse the same entries."""
+    peer, chance, statuses = pairing.peer, random.Random(1), set()
+    tokens = ["a", "a", "ab", "0", "0", "1", "2", "01", "", "a~1b", "a-rather-long-member-name"]
+    values = [1, -1.5, None, "", "x", "\u00e9\"", [], {}, [1, {"b": 2}], {"encBlockIndex": 0}, {"encBlockIndex": 1}]
+    for _ in range(250):
+        block, _ = peer.flatten(peer.message("POST", "/nx/v1/x", headers={"content-type": "application/json"}))
+        paths = ["".join("/" + token for token in chance.choices(tokens, k=chance.randint(1, 3)))
+                 for _ in range(chance.randint(1, 3))]
+        block["payload"] = [{"iePath": path, "ieValueLocation": "BODY", "value": chance.choice(values)}
+                            for path in paths]
+        secrets = ["secret"] if "encBlockIndex" in json.dumps(block) else []
+        compact, spaced = (peer.exchange(peer.context.seal("request", spelled, secrets))
+                           for spelled in (block, json.dumps(block).encode()))
+        assert (compact.status, compact.json) == (spaced.status, spaced.json), block
+        statuses.add(compact.status)
+    assert statuses == {200, 403}
 
 
 def test_our_context_id_is_known_in_any_letter_case(pairing):
