@@ -1,4 +1,5 @@
 # What a roaming partner may ask of our NFs. The first entry that fits a request decides; one that fits none is refused.
+# Add your own entries at the top: near the end, `another service` denies every API that is not listed before it.
 
 # Where a request names its subscriber, unless an entry says otherwise.
 subscriber_in: [path, "query:supi", "body:/supi", "body:/supiOrSuci"]

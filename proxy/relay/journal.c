@@ -32,8 +32,12 @@ static bool touches_path(const portion_list *portions, size_t from, size_t to)
     return false;
 }
 
-/* The path, with a star for each segment that a policy encrypts or that might be an identifier. */
-static slice masked_path(transaction *t)
+slice journal_masked_method(slice method)
+{
+    return looks_like_a_word(method) ? method : SLICE("*");
+}
+
+slice journal_masked_path(transaction *t)
 {
     portion_list selected = {0};
     fault ignored;
@@ -114,8 +118,8 @@ static void write_line(const config *config, const outcome *outcome, transaction
         LOG_STRING("peer", outcome->peer),
         LOG_STRING("security", t && t->context ? security_mode_name(t->context->security) : NULL),
         LOG_SLICE("api", api_label_name(outcome->api)),
-        LOG_SLICE("method", looks_like_a_word(outcome->method) ? outcome->method : SLICE("*")),
-        LOG_SLICE("path", t ? masked_path(t) : (slice){0}),
+        LOG_SLICE("method", journal_masked_method(outcome->method)),
+        LOG_SLICE("path", t ? journal_masked_path(t) : (slice){0}),
         LOG_NUMBER("status", outcome->status),
         LOG_NUMBER("microseconds", outcome->microseconds),
         LOG_STRING("message_id", t ? t->message_id.text : NULL),

@@ -3,6 +3,10 @@
 
 #include "relay/transaction.h"
 
+/* For the log: a star stands for whatever a policy encrypts, or might be an identifier. */
+slice journal_masked_method(slice method);
+slice journal_masked_path(transaction *t);
+
 /* `status` is 0 if the client left before the answer. */
 void journal_record(transaction *t, unsigned status);
 

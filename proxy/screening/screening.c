@@ -1,6 +1,7 @@
 #include "screening/screening.h"
 
 #include "relay/headers.h"
+#include "relay/journal.h"
 #include "relay/sealing.h"
 #include "screen/consistency.h"
 
@@ -90,13 +91,15 @@ static bool examine(transaction *t)
     return t->fault.reason != REASON_OUT_OF_MEMORY;
 }
 
-static void log_finding(const transaction *t, screening_check check)
+static void log_finding(transaction *t, screening_check check)
 {
     static log_throttle throttle;
     if (log_throttle_allows(&throttle))
         LOG(LOG_WARNING, "screening finding", LOG_STRING("peer", t->peer->name),
             LOG_STRING("check", screening_check_names[check]),
             LOG_SLICE("api", api_label_name(api_label_of(transaction_api_path(t)))),
+            LOG_SLICE("method", journal_masked_method(t->request.method)),
+            LOG_SLICE("path", journal_masked_path(t)),
             LOG_STRING("operation", t->operation ? t->operation->name : NULL),
             LOG_STRING("detail", t->fault.detail));
 }

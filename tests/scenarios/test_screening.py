@@ -244,6 +244,14 @@ def test_monitor_counts_and_logs_what_enforce_would_refuse(make_lab, security):
     assert SUPI[5:] not in home.log
 
 
+def test_a_finding_shows_the_operation_that_the_allow_list_lacks(make_lab, security):
+    lab = make_lab(security)
+    path = f"/nnew-api/v1/{SUPI}/things?owner=alice"
+    assert lab.visited.get(path).status == 200 and lab.producer.last.path == path
+    assert "method=GET path=/nnew-api/v1/*/things " in lab.home.sepp.wait_for_log("screening finding")
+    assert SUPI[5:] not in lab.home.sepp.log and "alice" not in lab.home.sepp.log
+
+
 def test_requests_are_routed_by_routing_indicator_and_imsi_range(make_lab, security):
     lab = make_lab(security, start=False)
     second = lab.home.api_root("second")
