@@ -33,10 +33,23 @@ static void warn_of_missing_name(const config *config, const char *name)
         fprintf(stderr, "warning: n32.cert lacks the DNS name %s, so peers will refuse it\n", name);
 }
 
+/* Server certificates from ordinary CAs often have only serverAuth, and then only the peer can connect. */
+static void warn_of_missing_usage(const config *config)
+{
+    uint32_t usage = X509_get_extended_key_usage(SSL_CTX_get0_certificate(config->n32.server_tls));
+    if (!(usage & XKU_SSL_SERVER))
+        fputs("warning: n32.cert lacks the key usage serverAuth, so peers will refuse it as a server\n",
+              stderr);
+    if (!(usage & XKU_SSL_CLIENT))
+        fputs("warning: n32.cert lacks the key usage clientAuth, so peers will refuse it as a client\n",
+              stderr);
+}
+
 static void warn(const config *config)
 {
     warn_of_missing_name(config, config->fqdn);
     warn_of_missing_name(config, config->n32.n32f_fqdn);
+    warn_of_missing_usage(config);
     for (size_t i = 0; i < config->certificate_count; i++)
         warn_of_expiry(&config->certificates[i]);
     if (config->tls_key_log)

@@ -3,8 +3,11 @@ import re
 
 import pytest
 import yaml
+from cryptography.x509.oid import ExtendedKeyUsageOID
+
 from harness import ROOT, merge, response, run_sepp
 
+SERVER_AUTH, CLIENT_AUTH = ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH
 PEER = {"name": "home", "fqdn": "sepp.home.example.org", "plmns": ["001-01"], "ca": "home-ca.crt"}
 OTHER = {**PEER, "name": "other", "fqdn": "sepp.other.example.org", "plmns": ["002-02"]}
 
@@ -128,6 +131,14 @@ def test_a_certificate_that_peers_would_refuse_gets_a_warning(folder, world):
     result = check(folder, {"n32": {"cert": identity.cert, "key": identity.key}})
     assert result.returncode == 0
     assert "lacks the DNS name" in result.stderr and "n32 certificate has expired" in result.stderr
+
+
+@pytest.mark.parametrize("usages, lacking", [([SERVER_AUTH], ["clientAuth"]), ([CLIENT_AUTH], ["serverAuth"]),
+                                             ([SERVER_AUTH, CLIENT_AUTH], []), (None, [])])
+def test_a_certificate_for_one_role_only_gets_a_warning(folder, world, usages, lacking):
+    identity = world.authority("ca").issue("another.example.org", usages=usages)
+    result = check(folder, {"n32": {"cert": identity.cert, "key": identity.key}})
+    assert result.returncode == 0 and re.findall(r"lacks the key usage (\w+)", result.stderr) == lacking
 
 
 def test_the_manuals_example_passes(folder):

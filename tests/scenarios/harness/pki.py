@@ -70,11 +70,11 @@ class Authority(Identity):
         super().__init__(folder, name, key, certificate, issuer.intermediates if issuer else ())
         self.intermediates = self.chain if issuer else []
 
-    def issue(self, *names, kind="ec", days=365, common_name=None, nf_type=None):
+    def issue(self, *names, kind="ec", days=365, common_name=None, nf_type=None,
+              usages=(ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH)):
         """A client and server certificate. `kind` is ec, p384 or rsa; negative `days` make it expired."""
         key = _new_key(kind)
-        extensions = [x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH,
-                                             ExtendedKeyUsageOID.CLIENT_AUTH])]
+        extensions = [x509.ExtendedKeyUsage(usages)] if usages else []
         if names:
             extensions.append(x509.SubjectAlternativeName([_alternative_name(name) for name in names]))
         if nf_type:  # RFC 9310: a sequence of IA5 strings
