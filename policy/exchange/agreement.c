@@ -43,7 +43,7 @@ static bool we_do(const comparison *c, const ie *element)
 /* Only our own text is quoted, so that a peer can't write into our logs. */
 static bool report(const comparison *c, const ie *element, bool is_ours, fault *fault)
 {
-    slice name = is_ours ? element->name : SLICE("IE");
+    slice name = !is_ours ? SLICE("IE") : element->name.size ? element->name : SLICE("as a whole");
     return FAIL(
         fault, REASON_PARAMETER_MISMATCH,
         "in the %s of " SLICE_FORMAT " %s" SLICE_FORMAT ", %s%s " SLICE_FORMAT " is %s only in %s policy",

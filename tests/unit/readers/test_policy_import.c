@@ -134,6 +134,10 @@ static void differences_are_named(void **state)
         if (CASES[i][1])
             assert_fault(&fault, REASON_PARAMETER_MISMATCH, CASES[i][1]);
     }
+    ours = compile_set("match: {path: '^/a\\.b/[^/]+/c/[^/]+$'}\nrules: [{field: body, protect: encrypt}]",
+                       false, *state);
+    assert_false(protection_policy_agrees(read_elements(SAME, *state), ours, *state, &fault));
+    assert_fault(&fault, REASON_PARAMETER_MISMATCH, "BODY as a whole is encrypted only in this SEPP's");
     assert_true(protection_policy_agrees(
         read_theirs(slice_of(standard("'/elsewhere'", MIXED, *state)), *state), ours, *state, &fault));
 }
