@@ -180,7 +180,7 @@ static int run_reveal(const cli_arguments *arguments)
 }
 
 // clang-format off
-#define OPTION_MNC_DIGITS {"mnc-digits", 0, "N", "The MNC has 2 or 3 digits. Default: as is usual for the MCC"}
+#define OPTION_MNC_DIGITS {"mnc-digits", 0, "N", "The MNC has 2 or 3 digits (default: as is usual for the MCC)"}
 #define OPTION_TO {"to", 0, "FORM", "Print as sbi (the default), nai, imsi, full or reduced"}
 // clang-format on
 
@@ -206,9 +206,9 @@ static const command command_convert = {
 
 static const cli_option CONCEAL_OPTIONS[] = {
     {"key", 'k', "FILE", "The home network's public key, in hexadecimal or PEM"},
-    {"key-id", 0, "N", "That key's identifier, 1 to 255. Default: 1"},
-    {"scheme", 0, "SCHEME", "null, a or b. Default: the key's"},
-    {"routing-indicator", 0, "DIGITS", "1 to 4 digits. Default: 0"},
+    {"key-id", 0, "N", "That key's identifier, 1 to 255 (default: 1)"},
+    {"scheme", 0, "SCHEME", "One of null, a and b (default: the key's)"},
+    {"routing-indicator", 0, "N", "1 to 4 digits (default: 0)"},
     OPTION_TO,
     OPTION_MNC_DIGITS,
     {0},
@@ -234,7 +234,7 @@ static const cli_option REVEAL_OPTIONS[] = {
 static const command command_reveal = {
     .name = "reveal",
     .summary = "Print the SUPI in a SUCI.",
-    .description = "The null scheme needs no key. Exits with 1 if the MAC is wrong.",
+    .description = "The null scheme needs no key. Exits 1 if the MAC is wrong.",
     .options = REVEAL_OPTIONS,
     .operands = "SUCI",
     .fewest_operands = 1,

@@ -121,13 +121,13 @@ const command command_probe = {
     .name = "probe",
     .summary = "Try a roaming link with a synthetic roamer.",
     .description = "Plays a device, its base station and a visited AMF through the local SEPP.\n"
-                   "The exit status is 1 at the first step that fails.",
+                   "Exits 1 at the first step that fails.",
     .options =
         (const cli_option[]){
-            {"config", 'c', "FILE", "the SEPP's address and the test SIM", true},
-            {"json", 0, NULL, "print the steps as JSON"},
+            {"config", 'c', "FILE", "The SEPP's address and the test SIM", true},
+            {"json", 0, NULL, "Print the steps as JSON"},
             {"fault", 0, "NAME",
-             "corrupt an input: forged-grant, wrong-sim-key, moved-sim or altered-capabilities"},
+             "Corrupt an input: forged-grant, wrong-sim-key, moved-sim or altered-capabilities"},
             {0},
         },
     .run = run,

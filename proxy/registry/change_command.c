@@ -179,12 +179,12 @@ static const cli_option OPTIONS[] = {
 
 const command command_grant = {
     .name = "grant",
-    .summary = "Withdraw, change or restore what a consumer may ask for",
+    .summary = "Withdraw, change or restore what a consumer may ask for.",
     .subcommands =
         (const command *const[]){
-            ACTION("withdraw", "Void the grants for these services, and issue no more"),
-            ACTION("change", "Leave only these services"),
-            ACTION("restore", "Issue grants for these services again"),
+            ACTION("withdraw", "Void the grants for these services, and issue no more."),
+            ACTION("change", "Leave only these services."),
+            ACTION("restore", "Issue grants for these services again."),
             NULL,
         },
 };

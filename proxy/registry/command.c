@@ -129,7 +129,7 @@ static int run(const cli_arguments *arguments)
 
 const command command_registry = {
     .name = "registry",
-    .summary = "Stand in front of an NRF, and add policies, grants and tokens",
+    .summary = "Stand in front of an NRF, and add policies, grants and tokens.",
     .description = "SIGTERM and SIGINT finish the requests under way, then exit.",
     .options = (const cli_option[]){{"config", 'c', "FILE", "The registry's configuration", true}, {0}},
     .run = run,

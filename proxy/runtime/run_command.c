@@ -82,7 +82,7 @@ static int run(const cli_arguments *arguments)
 
 const command command_run = {
     .name = "run",
-    .summary = "Run the SEPP",
+    .summary = "Run the SEPP.",
     .description =
         "SIGHUP reloads the configuration. SIGTERM and SIGINT finish the requests under way, then exit.",
     .options = (const cli_option[]){{"config", 'c', "FILE", "The configuration", true}, {0}},

@@ -153,7 +153,7 @@ const command policy_explain_command = {
                              {"method", 'X', "METHOD", "Its method; by default GET, or POST with --data"},
                              {"header", 'H', "LINE", "One of its headers, as `name: value`"},
                              {"data", 'd', "BODY", "Its body, or @FILE"},
-                             {"color", 0, "WHEN", "auto (on a terminal), always or never"},
+                             {"color", 0, "WHEN", "One of auto (on a terminal), always and never"},
                              {"json", 0, NULL, "Print a line for each exchange, as POST /v1/explain answers"},
                              {NULL}},
     .operands = "[SAMPLE...]",
