@@ -1,4 +1,4 @@
-"""What has gone wrong for people who run other SEPPs and SBI proxies. Each names its public thread."""
+"""What has gone wrong for people who run other SEPPs and SBI proxies."""
 import socket
 
 import pytest
@@ -9,7 +9,6 @@ from harness.intact import assert_intact
 
 
 def test_n32f_is_tied_to_the_certificate_and_not_to_the_address(make_pairing, security):
-    """open5gs/open5gs#2194"""
     pairing = make_pairing(security)
     peer = pairing.peer
     elsewhere = socket.create_connection(pairing.sepp.address("n32"), source_address=("127.0.0.9", 0))
@@ -18,14 +17,13 @@ def test_n32f_is_tied_to_the_certificate_and_not_to_the_address(make_pairing, se
 
 
 def test_foreign_names_are_routed_without_being_resolved(make_lab, security):
-    """open5gs/open5gs#3299: each network knows its own names and the partner's SEPP, and nothing else."""
+    """Each network knows its own names and the partner's SEPP, and nothing else."""
     lab = make_lab(security, carrier=False)
     assert lab.visited.get(NSSAI).status == lab.home.get(NSSAI).status == 200
     assert lab.world.dns.queries == []
 
 
 def test_the_port_follows_from_the_scheme(make_pairing):
-    """open5gs/open5gs#4590"""
     pairing = make_pairing(start=False)
     address = "127.1.%d.%d" % divmod(pairing.world.port(), 256)  # no other scenario has it
     try:
@@ -37,14 +35,12 @@ def test_the_port_follows_from_the_scheme(make_pairing):
 
 
 def test_the_log_gives_the_address_that_was_dialled(lab):
-    """open5gs/open5gs#4590"""
     lab.producer.close()
     assert lab.visited.get(NSSAI).problem == (504, "TARGET_NF_NOT_REACHABLE")
     lab.home.sepp.wait_for_log(f"127.0.0.1:{lab.producer.port}")
 
 
 def test_a_dnn_keeps_its_operator_identifier(make_lab):
-    """open5gs/open5gs#4096"""
     lab = make_lab(config={"sbi": {"telescopic": True}})
     document = {"dnn": "internet.mnc070.mcc999.gprs", "selectedDnn": "ims.mnc070.mcc999.3gppnetwork.org"}
     lab.visited.post("/nsmf-pdusession/v1/pdu-sessions", json=document)
@@ -52,7 +48,6 @@ def test_a_dnn_keeps_its_operator_identifier(make_lab):
 
 
 def test_an_error_shows_which_hop_made_it(any_lab):
-    """Borjis131/docker-open5gs#15"""
     lab = any_lab
     lab.producer.handler = lambda _: response(404, {"server": "UDM-1"}, problem(404).body)
     assert lab.visited.get(NSSAI).values("server") == ["UDM-1"]
@@ -63,14 +58,12 @@ def test_an_error_shows_which_hop_made_it(any_lab):
 
 
 def test_no_header_is_required_beyond_the_target(any_lab):
-    """open5gs/open5gs#2049, herlesupreeth/docker_open5gs#604"""
     assert any_lab.visited.post(NSSAI, body=b"{}", target=None,
                                 authority=any_lab.home.host("udm")).body == b"{}"
     assert any_lab.producer.last.header("user-agent") is None
 
 
 def test_a_mime_preamble_is_accepted(lab):
-    """open5gs/open5gs#3059"""
     parts = [multipart.Part("application/json", None, b'{"dnn":"ims","n1":{"contentId":"n1"}}'),
              multipart.Part("application/vnd.3gpp.5gnas", "n1", b"\0\1")]
     for preamble in b"\r\n", b"A preamble.\r\n":
@@ -81,7 +74,6 @@ def test_a_mime_preamble_is_accepted(lab):
 
 
 def test_path_and_query_are_forwarded_byte_for_byte(any_lab):
-    """open5gs/open5gs#3054"""
     for path in ("/nx/v1/a%2Fb/%7e//c/?dnn=ims&z=%7b%22a%22%3A1%7D&a=1+2&a=&&flag", "/nx/v1/x?",
                  "/nx/v1/x?a?b=/",
                  '/nx/v1/x?tai={"plmnId":{"mcc":"001","mnc":"01"},"tac":"0001"}'):
@@ -90,7 +82,6 @@ def test_path_and_query_are_forwarded_byte_for_byte(any_lab):
 
 
 def test_every_method_and_end_to_end_header_is_kept(any_lab):
-    """open5gs/open5gs#4037"""
     headers = [("3gpp-sbi-discovery-requester-nf-type", "AMF"), ("x-twice", "1"), ("3gpp-sbi-future", ""),
                ("x-twice", "2"),
                ("3gpp-sbi-max-forward-hops", "3; nodetype=scp"), ("3gpp-sbi-binding", "bl=nf-set; nfset=a"),
@@ -103,7 +94,6 @@ def test_every_method_and_end_to_end_header_is_kept(any_lab):
 
 
 def test_a_callback_over_tls(make_lab, security):
-    """open5gs/open5gs#3541"""
     lab = make_lab(security, start=False)
     ca, amf = lab.world.authority("core-ca"), lab.visited.host("amf")
     lab.visited.config["sbi"]["ca"] = ca.cert
@@ -114,7 +104,6 @@ def test_a_callback_over_tls(make_lab, security):
 
 
 def test_an_scp_that_sends_a_request_back_does_not_make_it_circle(make_lab):
-    """open5gs/open5gs#3541"""
     lab = make_lab(start=False)
     scp = lab.world.server(lambda sent: lab.home.consumer.send(sent).response())
     lab.home.config["sbi"]["scp"] = f"http://127.0.0.1:{scp.port}"
@@ -122,7 +111,6 @@ def test_an_scp_that_sends_a_request_back_does_not_make_it_circle(make_lab):
 
 
 def test_a_burst_is_shed_and_the_sepp_stays_up(make_lab):
-    """open5gs/open5gs#1315"""
     lab = make_lab(config={"workers": 1, "limits": {"requests": 20}})
     lab.producer.handler = stall
     streams = [lab.visited.start("GET", NSSAI) for _ in range(60)]
@@ -135,7 +123,6 @@ def test_a_burst_is_shed_and_the_sepp_stays_up(make_lab):
 
 
 def test_a_name_in_place_of_a_listening_address_is_a_plain_error(make_lab):
-    """open5gs/open5gs#3289"""
     sepp = make_lab(start=False).home.sepp
     sepp.config["n32"]["listen"] = "nowhere.invalid:7443"
     result = sepp.check()
@@ -144,7 +131,6 @@ def test_a_name_in_place_of_a_listening_address_is_a_plain_error(make_lab):
 
 
 def test_a_name_is_resolved_again_after_a_failure(make_lab):
-    """omec-project/smf#548"""
     lab = make_lab(start=False)
     del lab.home.config["hosts"]["*." + lab.home.domain]
     udm, old = lab.home.host("udm"), lab.producer
