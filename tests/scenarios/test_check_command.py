@@ -1,11 +1,12 @@
 """`sepp check`: what it accepts, and how it names what it does not."""
 import re
+import subprocess
 
 import pytest
 import yaml
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
-from harness import ROOT, merge, response, run_sepp
+from harness import BINARY, ROOT, merge, response, run_sepp
 
 SERVER_AUTH, CLIENT_AUTH = ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH
 PEER = {"name": "home", "fqdn": "sepp.home.example.org", "plmns": ["001-01"], "ca": "home-ca.crt"}
@@ -160,3 +161,11 @@ def test_the_limits_that_follow_from_body_leave_room_for_a_largest_body(make_lab
     body = b"[" + b",".join([record] * (999999 // (len(record) + 1))) + b"]"
     answer = lab.visited.post("/nudm-sdm/v2/bulk", body=body, headers={"content-type": "application/json"})
     assert (answer.status, answer.body == body) == (200, True)
+
+
+def test_the_manuals_first_link_passes_without_a_warning(tmp_path):
+    certificates, configurations, _ = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/first-link.md").read_text(), re.S)
+    (tmp_path / "sepp").symlink_to(BINARY)
+    result = subprocess.run(["bash", "-ec", f'PATH="$PWD:$PATH"\n{certificates}{configurations}'], cwd=tmp_path,
+                            capture_output=True, text=True, timeout=120)
+    assert result.returncode == 0 and result.stdout.count(": ok (") == 2 and "warning" not in result.stderr
