@@ -35,10 +35,10 @@ rules:
     type: UEID
   - description: A subscriber in a path, in whatever form
     field: path
-    regex: "^/nudm-(?:sdm|uecm|ueau|ee|mt|rsds)/v\\d+/(?!shared-data|group-data|multiple-identifiers)([^/]+)\
+    regex: "^/nudm-(?:sdm|uecm|ueau|ee|mt|rsds)/v\\d+/+(?!shared-data|group-data|multiple-identifiers)([^/]+)\
       |^/nudm-[a-z]+/v\\d+/(\\+?\\d{8,})|/subscription-data/(\\+?\\d{8,})|^/namf-loc/v\\d+/([^/]+)/\
       |^/nausf-(?:sor|upu)protection/v\\d+/([^/]+)|/ue-contexts/(?!enable-group-reachability$)([^/]+)\
-      |-sm-infos/([^/]+)"
+      |-sm-infos/([^/]+)|/ues/(\\+?\\d{8,})"
     protect: encrypt
     type: UEID
 

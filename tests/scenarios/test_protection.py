@@ -21,6 +21,13 @@ def test_supi_in_path_is_hidden_from_the_carrier(lab):
     assert "001010000000001" not in lab.carrier.readable_text()
 
 
+def test_a_short_bare_imsi_is_known_by_its_place_in_the_path(lab):
+    for path in "/nudm-sdm/v2//2089300007487/nssai", "/nudr-dr/v1/policy-data/ues/2089300007487/am-data":
+        assert lab.visited.get(path).status == 200
+        assert lab.producer.last.path == path
+    assert "2089300007487" not in lab.carrier.readable_text()
+
+
 @pytest.mark.parametrize("identity", ["imsi-214050123456789", "nobody", "a%2Fb"])
 def test_a_regex_hides_its_group_and_nothing_else_in_the_path(pairing, identity):
     pairing.sepp.put_policy("slices", encrypt("path", regex="^/nudm-sdm/v1/([^/?#]+)/nssai$"))
