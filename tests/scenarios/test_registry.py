@@ -224,3 +224,13 @@ def test_errors_in_the_configuration_name_their_place(unstarted):
         unstarted.process.write_config()
         result = run_sepp("registry", "-c", unstarted.process.config_path)
         assert result.returncode == 1 and expected in result.stderr and "sepp.yaml:" in result.stderr
+
+
+@pytest.mark.parametrize("start", [
+    "/a/%761" + PROFILES, "/a%2Fv1" + PROFILES, "/nnrf-disc/v%31/searches" + PROFILES, "/a/../" + PROFILES,
+    "/nnrf-nfm;a/v1/nf-instances/", "/nnrf-nfm/v1/nf-instances;a/", "/prefix" + PROFILES, "/" + PROFILES,
+    "/nnrf-nfm/v1/./nf-instance%73/", PROFILES.upper(), PROFILES + UDM + ";"])
+def test_no_spelling_of_a_path_takes_a_change_past_the_registry(registry, start):
+    count = len(registry.nrf.server.requests)
+    assert registry.other.request("DELETE", start + UDM).status in (400, 403)
+    assert len(registry.nrf.server.requests) == count
