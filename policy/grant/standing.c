@@ -1,12 +1,15 @@
 /* A standing, in version 1:
- *   {"version": 1, "serial": N, "void": {SERVICE: SERIAL}, AUTHOR: {"sequence": N, "closed": {SERVICE: 0 or
- * 1}}} In both maps `*` holds for each service that is not named. */
+ *   {"version": 1, "serial": N, "void": {SERVICE: SERIAL},
+ *    AUTHOR: {"sequence": N, "closed": {SERVICE: 0 or 1}}}
+ * In both maps `*` holds for each service that is not named. A consumer also has "day" and "changes". */
 #include <cjson/cJSON.h>
 
 #include "grant/change.h"
 
 enum {
-    MOST_ENTRIES = 2 * GRANT_MOST_SERVICES
+    MOST_ENTRIES = 2 * GRANT_MOST_SERVICES,
+    MOST_DAILY_CHANGES = 100,
+    MILLISECONDS_PER_DAY = 86400000
 };
 
 static bool scan(slice standing, arena *arena, json_document *out, fault *fault)
@@ -94,6 +97,17 @@ static bool apply_services(cJSON *voided, cJSON *closed, const grant_change *cha
     return ok;
 }
 
+/* The store keeps every revision, and each one has all verifiers fetch the list. */
+static bool count_change(cJSON *consumer, double serial, fault *fault)
+{
+    uint64_t day = (uint64_t)serial / MILLISECONDS_PER_DAY;
+    double changes = get(consumer, "day") == (double)day ? get(consumer, "changes") : 0;
+    if (changes >= MOST_DAILY_CHANGES)
+        return FAIL(fault, REASON_RATE_LIMITED, "a consumer makes at most %d changes a day for one producer",
+                    MOST_DAILY_CHANGES);
+    return (set(consumer, "day", (double)day) && set(consumer, "changes", changes + 1)) || FAIL_MEMORY(fault);
+}
+
 static bool apply(cJSON *root, const grant_change *change, double serial, arena *arena, fault *fault)
 {
     cJSON *voided = object_at(root, "void");
@@ -104,6 +118,8 @@ static bool apply(cJSON *root, const grant_change *change, double serial, arena 
     if ((double)change->sequence <= get(author, "sequence"))
         return FAIL(fault, REASON_REPLAY, "the sequence number must be greater than %.0f",
                     get(author, "sequence"));
+    if (change->author == AUTHOR_CONSUMER && !count_change(author, serial, fault))
+        return false;
     if (!set(root, "version", 1) || !set(root, "serial", serial) ||
         !set(author, "sequence", (double)change->sequence) ||
         !apply_services(voided, closed, change, serial, arena))

@@ -138,6 +138,13 @@ static bool find_roamer(registry_call *call, const requester_claims *claims, gra
         return FAIL(&call->fault, REASON_UNAUTHENTICATED, "our SEPP does not vouch for the roamer");
     if (!grant_is_instance_id(claims->id) || !claims->type.size)
         return FAIL(&call->fault, REASON_MISSING_FIELD, "a roamer must give its instance id and its NF type");
+    /* Producers allow operations by instance id, and take a grant's subject for the caller. */
+    stored_profile namesake;
+    if (!profiles_find(call, claims->id, false, &namesake))
+        return false;
+    if (namesake.profile && discovery_find_network(call, &namesake.json, namesake.profile, &(plmn){0}))
+        return FAIL(&call->fault, REASON_UNAUTHENTICATED,
+                    "the roamer's instance id is that of an NF of ours");
     *out = (grant_consumer){claims->id, claims->type, .is_roamer = true, .names = {claims->fqdn}};
     scan_list(call, claims->slices, &out->slices);
     if (!find_network(call, claims->networks, call->caller.asserted, &out->network))

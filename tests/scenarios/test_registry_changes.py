@@ -84,3 +84,11 @@ def test_a_waiting_verifier_hears_of_a_change_and_a_producer_gets_its_own_part(r
     assert registry.other.get(WITHDRAWALS + "?after=x").status == 400
     registry.process.stop()
     assert waiting.response().status == 204
+
+
+def test_a_consumer_cannot_fill_the_store_with_changes(registry):
+    key = secret_key(grants(registry.discover())["changeKey"])
+    # Midnight may fall within the test, and start the count again.
+    refused = next((n for n in range(1, 202) if send(registry, change(key, sequence=n)) == 429), None)
+    assert refused and refused > 100
+    assert send(registry, change(key_of(registry.operations), services=["*"])) == 204

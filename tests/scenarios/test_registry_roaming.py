@@ -174,6 +174,7 @@ def test_a_sepp_with_no_list_of_withdrawals_accepts_no_grant(roaming):
 def test_grants_come_back_through_the_visited_registry_and_notifications_go_abroad(world, roaming):
     lab = roaming()
     visited = Registry(world, lab.visited, sepp={"url": "http://" + lab.visited.config["sbi"]["listen"]}).start()
+    assert lab.registry.amf.request("DELETE", PROFILES + AMF).status == 204  # the id is now the visited AMF's alone
     abroad = {"target_plmn_list": '[{"mcc":"001","mnc":"01"}]', "requester_nf_instance_id": AMF}
     assert call(lab, grants(visited.discover(**abroad))["items"][0]).status == 200
     assert visited.discover(visited.udm, **abroad).status == 403
@@ -187,3 +188,12 @@ def test_grants_come_back_through_the_visited_registry_and_notifications_go_abro
     path = urllib.parse.urlsplit(visited.nrf.subscriptions[0]).path
     assert visited.other.post(path, json={"nfProfile": visited.nrf.profiles[UDM]}).status == 200
     assert lab.producer.last.json["nfProfile"]["customInfo"] == {"protectionPolicy": POLICY}
+
+
+def test_a_roamer_cannot_take_the_instance_id_of_an_nf_of_ours(roaming):
+    lab = roaming(form="plain")
+    lab.registry.register({"serviceName": "nudm-sdm", "allowedOperationsPerNfInstance": {AMF: ["nudm-sdm:a"]}})
+    request = token_request(scope="nudm-sdm nudm-sdm:a")
+    assert lab.registry.amf.post("/oauth2/token", **request).status == 200
+    assert lab.visited.post("/oauth2/token", target=lab.registry.url, **request).json.get("error") == "invalid_client"
+    assert granted(lab.visited.get(discovery(requester_nf_instance_id=AMF.upper()), target=lab.registry.url)) == []
