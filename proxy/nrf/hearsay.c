@@ -1,5 +1,5 @@
 /* Learning from a discovery result that passes through. It shows only the producers that one consumer asked
- * for, so it adds policies, and takes away none that an NRF still vouches for. */
+ * for, so it adds policies, takes away none that an NRF still vouches for, and spares no query. */
 #include "nrf/internal.h"
 
 enum {
@@ -58,11 +58,8 @@ static void learn(const hearing *hearing, const heard_service *service)
     nrf_draft draft = nrf_draft_of(entry, asks ? 0 : hearing->now);
     for (size_t i = 0; i < heard->count; i++)
         nrf_draft_add(&draft, heard->texts[i], hearing->until);
-    bool was_known = entry->knowledge.is_known;
     if (!nrf_cache_adopt(entry, &draft))
         return;
-    if (!was_known)
-        entry->knowledge.ask_after = hearing->until;
     nrf_key type;
     if (nrf_key_name_type(&type, service->nf_type))
         memcpy(entry->nf_type, type.name, strlen(type.name) + 1);

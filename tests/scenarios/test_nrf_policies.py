@@ -39,7 +39,8 @@ def test_concurrent_misses_make_one_query_at_each_sepp(make_lab):
     assert (query["target-nf-type"], query["service-names"]) == ("WIDGET", SERVICE)
     assert json.loads(query["target-plmn-list"]) == [{"mcc": "001", "mnc": "01"}]
     assert json.loads(query["requester-plmn-list"]) == [{"mcc": "999", "mnc": "70"}]
-    assert lab.home.nrf.queries == [query]  # the home SEPP has learned from that answer as it passed
+    relayed, own = lab.home.nrf.queries
+    assert relayed == query and "target-plmn-list" not in own
 
 
 def test_the_producers_sepp_asks_its_own_nrf(make_lab):
@@ -164,6 +165,14 @@ def test_the_policies_of_all_producers_of_a_service_apply(make_lab):
         profile(SERVICE, {"rules": RULES[:1]}), profile(SERVICE, instance=2), profile(SERVICE, text, instance=3),
         profile(SERVICE, [base64.urlsafe_b64encode(json.dumps({"rules": [rule("/shelf")]}).encode()).decode()])])
     assert readable(lab) == {"colour"}
+
+
+def test_a_result_that_shows_one_producer_does_not_stand_for_the_others(make_lab):
+    first, second = profile(SERVICE, {"rules": RULES[:1]}), profile(SERVICE, {"rules": RULES[1:]}, instance=2)
+    lab = widget_lab(make_lab, profiles=[first], subscribe=False)
+    assert lab.visited.get(DISCOVERY + "?target-nf-type=WIDGET&limit=1", target=lab.home.api_root("nrf")).status == 200
+    lab.home.nrf.profiles = [first, second]
+    assert readable(lab) == HIDDEN
 
 
 def test_a_learned_policy_only_adds_and_only_to_its_own_service_and_network(make_lab):
