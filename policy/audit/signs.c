@@ -100,18 +100,53 @@ static bool has_any(slice name, const char *const *words)
     return false;
 }
 
+static bool is_small(char c)
+{
+    return c >= 'a' && c <= 'z';
+}
+
+static bool is_between_words(slice name, size_t at)
+{
+    if (at == 0 || at == name.size)
+        return true;
+    char before = name.data[at - 1];
+    char after = name.data[at];
+    return !is_small(ascii_lower(before)) || !is_small(ascii_lower(after)) ||
+           (!is_small(after) && (is_small(before) || (at + 1 < name.size && is_small(name.data[at + 1]))));
+}
+
+/* Whole words only: `consumer` is no sum, and `shared` no SHA. */
+static bool has_word(slice name, const char *const *words)
+{
+    for (size_t at = 0; at < name.size; at++)
+        for (const char *const *word = words; *word && is_between_words(name, at); word++)
+            if (slice_starts_with_caseless(slice_from(name, at), slice_of(*word)) &&
+                is_between_words(name, at + strlen(*word)))
+                return true;
+    return false;
+}
+
+static bool sounds_harmless(slice name)
+{
+    static const char *const OPEN[] = {"pub", "public", "pubkey", "publickey", "idempotency", NULL};
+    static const char *const NO_KEY[] = {
+        "trace",     "span",    "tag",         "tags",        "etag",       "etags", "hash",
+        "hashes",    "hashed",  "digest",      "digests",     "sha",        "md5",   "sum",
+        "checksum",  "match",   "fingerprint", "sign",        "signature",  "ref",   "refs",
+        "reference", "feature", "features",    "correlation", "correlator", NULL};
+    return has_word(name, OPEN) || slice_ends_with_caseless(name, SLICE("id")) ||
+           slice_ends_with_caseless(name, SLICE("ids")) ||
+           (has_word(name, NO_KEY) && !slice_ends_with_caseless(name, SLICE("key")));
+}
+
 /* Hexadecimal of a key's size is taken for one, unless its name says otherwise. Base64 is too common for
  * that, and needs a name that speaks of keys. */
 static const char *class_of_random_text(audit *audit, const audit_value *value)
 {
     static const char *const SECRET[] = {"key", "token", "secret", "credential", NULL};
-    static const char *const HARMLESS[] = {"pub",  "trace", "span",  "tag",     "hash",        "digest",
-                                           "sha",  "md5",   "sum",   "match",   "idempotency", "fingerprint",
-                                           "sign", "ref",   "featu", "correla", NULL};
     slice name = value->name;
     pattern_search search = pattern_search_start(audit->runner, audit->random_text, value->view.text, true);
-    if (!name.size || !next_match(audit, &search) || has_any(name, HARMLESS) ||
-        slice_ends_with_caseless(name, SLICE("id")) || slice_ends_with_caseless(name, SLICE("ids")))
+    if (!name.size || !next_match(audit, &search) || sounds_harmless(name))
         return NULL;
     bool is_hexadecimal = search.pair_count > 1 && search.offsets[3] > search.offsets[2];
     if (!is_hexadecimal && !has_any(name, SECRET))

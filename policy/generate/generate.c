@@ -84,6 +84,30 @@ static void add_callbacks(generator *g, const document_node *operation, size_t d
     }
 }
 
+static void add_operation(generator *g, const address *at, const char *method, const document_node *item,
+                          const document_node *operation)
+{
+    rule_scope scope = {at->label, method, path_regex(g, at, (slice){0}), "request"};
+    add_parameters(g, at, &scope, item);
+    add_parameters(g, at, &scope, operation);
+    messages_add_bodies(g, scope, operation);
+    add_callbacks(g, operation, at->depth);
+}
+
+/* `server` may be NULL. */
+static address address_of(generator *g, const document_node *server, slice template,
+                          const document_node *paths)
+{
+    address at = {.is_anchored = server != NULL,
+                  .base = template_of_server(text_under(server, "url")),
+                  .template = template,
+                  .paths = paths};
+    if (slice_ends_with(at.base, SLICE("/")))
+        at.base.size--;
+    at.label = arena_format(g->arena, SLICE_FORMAT SLICE_FORMAT, SLICE_ARGS(at.base), SLICE_ARGS(template));
+    return at;
+}
+
 static void add_path_item(generator *g, const address *at, const document_node *item)
 {
     static const char *const METHODS[][2] = {{"get", "GET"},       {"put", "PUT"},     {"post", "POST"},
@@ -94,11 +118,16 @@ static void add_path_item(generator *g, const address *at, const document_node *
         if (!operation)
             continue;
         g->operations++;
-        rule_scope scope = {at->label, METHODS[i][1], path_regex(g, at, (slice){0}), "request"};
-        add_parameters(g, at, &scope, item);
-        add_parameters(g, at, &scope, operation);
-        messages_add_bodies(g, scope, operation);
-        add_callbacks(g, operation, at->depth);
+        add_operation(g, at, METHODS[i][1], item, operation);
+        /* An operation or a path may name servers of its own. */
+        const document_node *servers = document_get(operation, "servers");
+        if (!servers)
+            servers = document_get(item, "servers");
+        DOCUMENT_FOR_EACH(server, servers, DOCUMENT_LIST) {
+            address own = address_of(g, server, at->template, at->paths);
+            if (at->paths && own.label)
+                add_operation(g, &own, METHODS[i][1], item, operation);
+        }
     }
 }
 
@@ -109,13 +138,7 @@ static void add_paths(generator *g, const document_node *root, const document_no
     const document_node *paths = document_get(root, "paths");
     DOCUMENT_FOR_EACH(each, paths, DOCUMENT_MAP) {
         const document_node *item = references_follow(g, each);
-        address at = {.is_anchored = server != NULL,
-                      .base = template_of_server(text_under(server, "url")),
-                      .template = slice_of(each->key),
-                      .paths = paths};
-        if (slice_ends_with(at.base, SLICE("/")))
-            at.base.size--;
-        at.label = arena_format(g->arena, SLICE_FORMAT "%s", SLICE_ARGS(at.base), each->key);
+        address at = address_of(g, server, slice_of(each->key), paths);
         bool is_new = is_first_visit(g, item, SLICE(""));
         if (at.label && (server || is_new))
             add_path_item(g, &at, item);

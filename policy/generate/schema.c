@@ -33,11 +33,9 @@ static slice type_name(slice reference)
     return is_file ? slice_cut(&name, '.') : name;
 }
 
-static schema *referred(generator *g, const document_node *reference)
+static schema *named(generator *g, slice name, const document_node *target)
 {
-    slice name = type_name(reference->text);
     const char *class = type_table_find_type(g->order->types, name, (slice){0});
-    const document_node *target = references_step(g, reference);
     if (class || !target)
         return create(g, NULL, name, class);
     schema *known = table_get(&g->schemas, (slice){(const char *)&target, sizeof(const document_node *)});
@@ -46,6 +44,11 @@ static schema *referred(generator *g, const document_node *reference)
         generator_put(g, &g->schemas, generator_key(g, target), known);
     }
     return known;
+}
+
+static schema *referred(generator *g, const document_node *reference)
+{
+    return named(g, type_name(reference->text), references_step(g, reference));
 }
 
 /* Whether the value, or each in a list of them, is a boolean or an enumeration: `supiInd` is no SUPI. */
@@ -96,9 +99,50 @@ static void add_inline(generator *g, schema *from, slice token, const document_n
         add_edge(g, from, token, create(g, node, token.size ? (slice){0} : from->name, NULL));
 }
 
+static bool extends(generator *g, const document_node *node, const document_node *base)
+{
+    const document_node *parts = document_get(node, "allOf");
+    DOCUMENT_FOR_EACH(part, parts, DOCUMENT_LIST)
+        if (references_follow(g, part) == base)
+            return true;
+    return false;
+}
+
+/* A subtype is in the discriminator's mapping, by reference or by name, or only has the base in its `allOf`.
+ */
+static void add_subtypes(generator *g, schema *base, const document_node *node)
+{
+    const document_node *discriminator = document_get(node, "discriminator");
+    if (!discriminator)
+        return;
+    const document_node *components = document_get(references_open(g, node->source), "components");
+    const document_node *siblings = document_get(components, "schemas");
+    const document_node *mapping = document_get(discriminator, "mapping");
+    DOCUMENT_FOR_EACH(each, mapping, DOCUMENT_MAP) {
+        if (each->kind != DOCUMENT_SCALAR)
+            continue;
+        const document_node *sibling = document_get(siblings, each->text.data);
+        add_edge(g, base, SLICE(""), sibling ? named(g, each->text, sibling) : referred(g, each));
+    }
+    DOCUMENT_FOR_EACH(each, siblings, DOCUMENT_MAP)
+        if (extends(g, each, node))
+            add_edge(g, base, SLICE(""), named(g, slice_of(each->key), each));
+}
+
+/* Under `keyword` stands a list or a map of schemas. */
+static void add_each(generator *g, schema *from, slice token, const document_node *node, const char *keyword,
+                     document_kind kind)
+{
+    const document_node *schemas = document_get(node, keyword);
+    DOCUMENT_FOR_EACH(each, schemas, kind)
+        add_inline(g, from, token, each);
+}
+
 void schema_expand(generator *g, schema *schema)
 {
     static const char *const BRANCH_LISTS[] = {"allOf", "oneOf", "anyOf"};
+    static const char *const FOR_THE_REST[] = {"items", "additionalProperties", "unevaluatedProperties",
+                                               "unevaluatedItems", "contains"};
     const document_node *node = schema->node;
     if (!node)
         return;
@@ -107,24 +151,15 @@ void schema_expand(generator *g, schema *schema)
     if (reference && reference->kind == DOCUMENT_SCALAR)
         add_edge(g, schema, SLICE(""), referred(g, reference));
     add_members(g, schema, node);
-    for (size_t i = 0; i < COUNT_OF(BRANCH_LISTS); i++) {
-        const document_node *branches = document_get(node, BRANCH_LISTS[i]);
-        DOCUMENT_FOR_EACH(branch, branches, DOCUMENT_LIST)
-            add_inline(g, schema, SLICE(""), branch);
-    }
+    for (size_t i = 0; i < COUNT_OF(BRANCH_LISTS); i++)
+        add_each(g, schema, SLICE(""), node, BRANCH_LISTS[i], DOCUMENT_LIST);
     add_inline(g, schema, SLICE(""), document_get(node, "then"));
     add_inline(g, schema, SLICE(""), document_get(node, "else"));
-    add_inline(g, schema, SLICE("*"), document_get(node, "items"));
-    add_inline(g, schema, SLICE("*"), document_get(node, "additionalProperties"));
-    const document_node *patterns = document_get(node, "patternProperties");
-    DOCUMENT_FOR_EACH(each, patterns, DOCUMENT_MAP)
-        add_inline(g, schema, SLICE("*"), each);
-    const document_node *positions = document_get(node, "prefixItems");
-    DOCUMENT_FOR_EACH(each, positions, DOCUMENT_LIST)
-        add_inline(g, schema, SLICE("*"), each);
-    /* A base type names its subtypes only here. */
-    const document_node *subtypes = document_get(document_get(node, "discriminator"), "mapping");
-    DOCUMENT_FOR_EACH(each, subtypes, DOCUMENT_MAP)
-        if (each->kind == DOCUMENT_SCALAR && slice_find_byte(each->text, '#') != SLICE_NOT_FOUND)
-            add_edge(g, schema, SLICE(""), referred(g, each));
+    add_each(g, schema, SLICE(""), node, "dependentSchemas", DOCUMENT_MAP);
+    for (size_t i = 0; i < COUNT_OF(FOR_THE_REST); i++)
+        add_inline(g, schema, SLICE("*"), document_get(node, FOR_THE_REST[i]));
+    add_each(g, schema, SLICE("*"), node, "patternProperties", DOCUMENT_MAP);
+    add_each(g, schema, SLICE("*"), node, "prefixItems", DOCUMENT_LIST);
+    add_each(g, schema, SLICE("*"), node, "items", DOCUMENT_LIST);
+    add_subtypes(g, schema, node);
 }

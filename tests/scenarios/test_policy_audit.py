@@ -37,6 +37,9 @@ def places(report):
     ({"path": PATH + "?f=%7B%22homeTac%22:%220001%22%7D"}, ("query:f", "/homeTac", "LOCATION", "name")),
     ({"body": {"contact": "call +4915112345678"}}, ("body", "/contact", "UEID", "shape")),
     ({"body": {"material": KEY}}, ("body", "/material", "KEY_MATERIAL", "shape")),
+    ({"body": {"signingKey": KEY}}, ("body", "/signingKey", "KEY_MATERIAL", "shape")),
+    ({"body": {"consumerMaterial": KEY}}, ("body", "/consumerMaterial", "KEY_MATERIAL", "shape")),
+    ({"body": {"shared_seed": KEY}}, ("body", "/shared_seed", "KEY_MATERIAL", "shape")),
     ({"body": {"blob": encoded(SUPI.encode())}}, ("body", "/blob", "UEID", "shape")),
     ({"path": f"{PATH}/{SUPI.encode().hex()}"}, ("path", None, "UEID", "shape")),
     ({"body": {"who": "1234567890"}}, ("body", "/who", "UEID", "repetition")),
@@ -54,7 +57,7 @@ def test_what_only_resembles_a_secret_is_no_leak():
     report = audit(SOURCE, {"path": PATH, "headers": {"etag": KEY, "x-b3-traceid": KEY}, "body": {
         "groupId": "udm-group-1", "supiInd": True, "needsSupi": "NOT_NEEDED", "contact": "nobody", "sessionId": KEY,
         "nfInstanceId": "6f3b1c52-8a0e-4c1d-9b57-261000070034", "timeZone": "+09:00", "volume": 912345678901,
-        "opc": {"algorithm": 0}}})
+        "opc": {"algorithm": 0}, "hnPublicKey": KEY, "keyHash": KEY, "bodySHA256": KEY, "checksum": KEY}})
     assert report["leaks"] == [] and report["hidden"] == 4
 
 

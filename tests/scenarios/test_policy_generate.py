@@ -25,6 +25,12 @@ openapi: 3.0.0
 servers: [{url: '{apiRoot}/nnew-api/v1'}]
 paths:
   /catalogue: {get: {}}
+  /depots:
+    servers: [{url: '{apiRoot}/nnew-depot/v1'}]
+    post: {requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/Place'}}}}}
+    put:
+      servers: [{url: '{apiRoot}/nnew-store/v1'}]
+      requestBody: {content: {application/json: {schema: {$ref: '#/components/schemas/Place'}}}}
   /{who}:
     parameters: [{$ref: 'types/common.yaml#/components/parameters/Who'}]
     post:
@@ -52,6 +58,12 @@ components:
   schemas:
     Place: {$ref: 'types/common.yaml#/components/schemas/Place'}
     Branch: {properties: {tree: {$ref: 'types/common.yaml#/components/schemas/Tree'}}}
+    Vehicle: {discriminator: {propertyName: kind, mapping: {boat: Boat}}}
+    Boat: {properties: {skipper: {$ref: 'types/common.yaml#/components/schemas/Supi'}}}
+    Car:
+      allOf:
+        - $ref: '#/components/schemas/Vehicle'
+        - properties: {driver: {$ref: 'types/common.yaml#/components/schemas/Supi'}}
     Thing:
       allOf:
         - properties:
@@ -61,6 +73,10 @@ components:
             unknown: {$ref: 'absent.yaml#/components/schemas/Unknown'}
             backupKseaf: {type: string}
             wantsSupi: {type: boolean}
+            vehicle: {$ref: '#/components/schemas/Vehicle'}
+            pair: {items: [{type: string}, {$ref: '#/components/schemas/Place'}]}
+            others: {unevaluatedProperties: {$ref: '#/components/schemas/Place'}}
+            maybe: {dependentSchemas: {code: {$ref: '#/components/schemas/Place'}}}
         - oneOf:
             - properties: {byName: {additionalProperties: {$ref: '#/components/schemas/Place'}}}
             - anyOf: [{properties: {list: {items: {$ref: '#/components/schemas/Place'}}}}]
@@ -97,7 +113,12 @@ def hidden(folder, sample, *options):
     {"path": "/anywhere/moved", "body": PLACE},
     {"path": "/anywhere/else", "body": {"code": "show", "a/b": "show"}},
     {"path": "/nnew-api/v1/catalogue", "method": "GET"},
-], ids=["json_parameter", "next_version", "compositions", "recursion", "multipart", "callback", "other_api", "literal"])
+    {"body": {"vehicle": {"kind": "show", "skipper": "hide", "driver": "hide"}}},
+    {"body": {"pair": ["show", PLACE], "others": {"x": PLACE}, "maybe": PLACE}},
+    {"path": "/nnew-depot/v1/depots", "body": PLACE},
+    {"path": "/nnew-store/v1/depots", "method": "PUT", "body": PLACE},
+], ids=["json_parameter", "next_version", "compositions", "recursion", "multipart", "callback", "other_api", "literal",
+        "subtypes", "json_schema", "path_server", "operation_server"])
 def test_exactly_the_sensitive_places_are_hidden(folder, members):
     sample = {"method": "POST", "path": "/nnew-api/v1/hide", **members}
     assert hidden(folder, sample) == ["hide"] * json.dumps(sample).count("hide")
