@@ -52,22 +52,22 @@ static bool is_ambiguous(slice decoded)
 
 /* An escape must not move the API's name: whoever cuts the prefix off the path as it was sent would pass on
  * another resource than the one that was judged. */
-static bool decode(slice *path, arena *arena, fault *fault)
+static bool decode(slice path, arena *arena, slice *out, fault *fault)
 {
-    size_t prefix_size = path_guess_prefix(*path);
+    size_t prefix_size = path_guess_prefix(path);
     buffer decoded = buffer_in(arena);
-    uri_append_decoded(&decoded, slice_range(*path, 0, prefix_size));
+    uri_append_decoded(&decoded, slice_range(path, 0, prefix_size));
     size_t decoded_prefix_size = decoded.size;
-    uri_append_decoded(&decoded, slice_from(*path, prefix_size));
-    return buffer_finish(&decoded, path, fault) &&
-           (path_guess_prefix(*path) == decoded_prefix_size ||
-            FAIL(fault, REASON_OPERATION_FORBIDDEN, "an escape in the path makes it name another API"));
+    uri_append_decoded(&decoded, slice_from(path, prefix_size));
+    if (!decoded.failed && path_guess_prefix(buffer_slice(&decoded)) != decoded_prefix_size)
+        return FAIL(fault, REASON_OPERATION_FORBIDDEN, "an escape in the path makes it name another API");
+    return buffer_finish(&decoded, out, fault);
 }
 
 bool path_normalise(slice path, arena *arena, normal_path *out, fault *fault)
 {
     out->count = 0;
-    if (slice_find_byte(path, '%') != SLICE_NOT_FOUND && !decode(&path, arena, fault))
+    if (slice_find_byte(path, '%') != SLICE_NOT_FOUND && !decode(path, arena, &path, fault))
         return false;
     if (is_ambiguous(path))
         return FAIL(fault, REASON_OPERATION_FORBIDDEN, "the path has a dot segment or an ambiguous escape");
