@@ -1,7 +1,7 @@
 project('sepp', 'c',
   version: '0.1.0',
   meson_version: '>=0.61',
-  default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=debugoptimized', 'b_pie=true'])
+  default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=release', 'b_lto=true', 'b_pie=true'])
 
 fs = import('fs')
 cc = meson.get_compiler('c')

@@ -7,7 +7,8 @@ if cmocka.found()
   endforeach
   foreach source : unit_tests
     name = fs.stem(source)
-    test(name, executable(name, source, include_directories: 'unit', dependencies: [program_dependency, cmocka]),
+    test(name, executable(name, source, include_directories: 'unit', dependencies: [program_dependency, cmocka],
+                          build_by_default: get_option('tests').enabled()),
       workdir: meson.project_source_root(),
       timeout: 300)
   endforeach

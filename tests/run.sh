@@ -18,7 +18,7 @@ END
 
 build=build
 # The scenarios pack this build as a .deb, which takes that prefix.
-options=(-Dtests=enabled --prefix=/usr)
+options=(-Dtests=enabled -Ddebug=true -Doptimization=2 -Db_lto=false --prefix=/usr)
 werror=false
 unit=true
 targets=()

@@ -24,7 +24,7 @@ build="build-fuzz"
 deploy/packages.sh build fuzz
 [ -f "$build/build.ninja" ] ||
     CC=clang meson setup "$build" -Dfuzzers=true -Db_sanitize=address,undefined -Db_lundef=false \
-        -Doptimization=1 -Dc_args=-fsanitize=fuzzer-no-link
+        -Ddebug=true -Doptimization=1 -Db_lto=false -Dc_args=-fsanitize=fuzzer-no-link
 ninja -C "$build" "${targets[@]/#/tests/fuzz/fuzz_}"
 
 export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1

@@ -92,7 +92,9 @@ def test_TC_SEPP_POLICY_MISMATCH(make_pairing, encrypted, modifiable):
                                   "IeList": elements}],
             "dataTypeEncPolicy": ["UEID", "LOCATION", "KEY_MATERIAL", "AUTHENTICATION_MATERIAL",
                                   "AUTHORIZATION_TOKEN", "OTHER"]})
-    assert exchange(True, False).status == 200
+    # The SEPP sends its new policy too, and refuses ours while the two would cross.
+    pairing.peer.wait_for("exchange-params")
+    wait_until(lambda: exchange(True, False).status == 200)
     assert exchange(encrypted, modifiable).problem == (409, "REQUESTED_PARAM_MISMATCH")
     assert pairing.sepp.metric("sepp_policy_mismatches_total", found_in="exchange") == 1
 
