@@ -60,11 +60,23 @@ static void append_suci_user(buffer *out, const identifier *id)
     }
 }
 
+/* Hyphens part the fields of a SUCI, and a realm may have some too. */
+static bool keeps_its_realm(slice text, const identifier *id)
+{
+    identifier again;
+    fault ignored;
+    return identifier_parse(text, &again, &ignored) && strcmp(again.realm, id->realm) == 0;
+}
+
 bool identifier_append(buffer *out, const identifier *id, identifier_form form, fault *fault)
 {
+    size_t start = out->size;
     switch (form) {
     case IDENTIFIER_FORM_SBI:
         append_sbi(out, id);
+        if (!out->failed && identifier_is_suci(id) && id->type != IDENTIFIER_IMSI &&
+            !keeps_its_realm(slice_from(buffer_slice(out), start), id))
+            return REFUSE_IDENTIFIER(fault, "has a realm that would read as other fields in the SBI form");
         break;
     case IDENTIFIER_FORM_NAI:
         (identifier_is_suci(id) ? append_suci_user : append_user)(out, id);

@@ -121,3 +121,9 @@ def test_mistakes_are_explained(arguments, status, message):
     result = run_sepp("id", *arguments)
     assert (result.returncode, result.stdout) == (status, "")
     assert message in result.stderr
+
+
+def test_a_realm_that_reads_as_other_fields_has_no_sbi_form():
+    result = run_sepp("id", "convert", "--to", "sbi", "type1.rid678.schid0.useridname@a.b-0-0-0-1e")
+    assert result.returncode == 1 and "realm" in result.stderr
+    assert output("convert", "--to", "sbi", "type1.rid678.schid0.useridx@a-b.example").startswith("suci-1-a-b.ex")
