@@ -39,6 +39,7 @@ void *stock_resize(stock *stock, void *old, size_t size)
         stock_piece *piece = stock->spare[class_of(size)];
         stock->spare[class_of(size)] = piece->next;
         stock->spare_bytes -= piece->size;
+        __builtin_prefetch(piece->next, 1);
         return piece + 1;
     }
     if (size > SIZE_MAX - sizeof(stock_piece))

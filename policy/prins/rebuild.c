@@ -14,12 +14,13 @@ void rebuild_report(rebuilder *rebuild, const char *failure_reason, const char *
               rebuild->out->failed_attribute, problem);
 }
 
-/* Letters, digits and `others`, and at least one. */
+/* Letters, digits, hyphens, dots and `others`, and at least one. */
 static bool is_made_of(slice text, const char *others)
 {
     for (size_t i = 0; i < text.size; i++) {
         char c = ascii_lower(text.data[i]);
-        if (!(c >= 'a' && c <= 'z') && !ascii_is_digit(c) && !(c && strchr(others, c)))
+        if (!(c >= 'a' && c <= 'z') && !ascii_is_digit(c) && c != '-' && c != '.' &&
+            !(c && strchr(others, c)))
             return false;
     }
     return text.size > 0;
@@ -28,14 +29,22 @@ static bool is_made_of(slice text, const char *others)
 /* RFC 9110 5.6.2 */
 static bool is_token(slice text)
 {
-    return is_made_of(text, "-!#$%&'*+.^_`|~");
+    return is_made_of(text, "!#$%&'*+^_`|~");
 }
 
 /* Whether it has DEL, or a byte below `lowest` other than `but`. */
 static bool has_control(slice text, uint8_t lowest, int but)
 {
     bool found = false;
-    for (size_t i = 0; i < text.size; i++) {
+    size_t i = 0;
+    /* Whole words pass while no byte is below `lowest` or above the tilde. */
+    const uint64_t ones = UINT64_MAX / 0xff;
+    for (uint64_t word; text.size - i >= sizeof(word); i += sizeof(word)) {
+        memcpy(&word, text.data + i, sizeof(word));
+        if (((word - ones * lowest) | (word + ones) | word) & ones * 0x80)
+            break;
+    }
+    for (; i < text.size; i++) {
         uint8_t byte = (uint8_t)text.data[i];
         found |= (byte < lowest && byte != but) || byte == 0x7f;
     }
@@ -110,7 +119,7 @@ static bool read_request_line(rebuilder *rebuild, const json_node *line)
         request->scheme = SLICE("http");
     else
         return REBUILD_FAIL(rebuild, INVALID_HEADER, "the scheme is neither http nor https");
-    if (!is_made_of(request->authority, ".-:[]_~%"))
+    if (!is_made_of(request->authority, ":[]_~%"))
         return REBUILD_FAIL(rebuild, INVALID_HEADER, "the authority is not valid");
     bool asterisk = slice_equal(request->path, SLICE("*")) && slice_equal(request->method, SLICE("OPTIONS"));
     if (!(asterisk || slice_starts_with(request->path, SLICE("/"))) || !is_uri_text(request->path) ||

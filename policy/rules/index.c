@@ -122,10 +122,10 @@ static place *place_after(builder *build, place *parent, slice token)
             name[size] = '/';
     }
     if (!parent->sketch)
-        parent->sketch = ARENA_ARRAY(build->arena, uint8_t, SKETCH_BITS / 8);
+        parent->sketch = ARENA_ARRAY(build->arena, uint8_t, place_sketch_bits(parent) / 8);
     if (!parent->sketch)
         return NULL;
-    size_t bit = place_sketch_bit((slice){name, size});
+    size_t bit = place_sketch_bit(parent, (slice){name, size});
     parent->sketch[bit / 8] |= 1U << bit % 8;
     uint64_t index;
     parent->has_indexes |= slice_to_number((slice){name, size}, UINT32_MAX, &index);

@@ -30,22 +30,24 @@ typedef struct place {
     rule_group *rules;
 } place;
 
-enum {
-    SKETCH_BITS = 4096
-};
+/* Hundreds of names follow a `**`, and every member of a body is held against them. */
+static inline size_t place_sketch_bits(const place *parent)
+{
+    return parent->is_deep ? 32768 : 2048;
+}
 
-static inline size_t place_sketch_bit(slice name)
+static inline size_t place_sketch_bit(const place *parent, slice name)
 {
     const uint8_t *bytes = (const uint8_t *)name.data;
     if (name.size == 0)
         return 0;
-    return (name.size * 613 + bytes[0] * 97UL + bytes[name.size / 2] * 29UL + bytes[name.size - 1]) %
-           SKETCH_BITS;
+    return (name.size * 4099 + bytes[0] * 613UL + bytes[name.size / 2] * 29UL + bytes[name.size - 1]) &
+           (place_sketch_bits(parent) - 1);
 }
 
 static inline bool place_may_have_child(const place *parent, slice name)
 {
-    size_t bit = place_sketch_bit(name);
+    size_t bit = place_sketch_bit(parent, name);
     return parent->sketch && (parent->sketch[bit / 8] >> bit % 8 & 1);
 }
 

@@ -197,8 +197,8 @@ static inline bool is_hidden(walker *walk, const json_node *node)
            walk->hidden->from <= node->from;
 }
 
-/* The places from `level` up are those that `node` is at. */
-static void visit(walker *walk, const json_node *node, size_t level)
+/* The places from `level` up are those that `node` is at. No node before `notable` matters to them. */
+static void visit(walker *walk, const json_node *node, size_t level, const json_node *notable)
 {
     selection *selection = walk->selection;
     size_t own_end = selection->place_count;
@@ -215,7 +215,6 @@ static void visit(walker *walk, const json_node *node, size_t level)
     }
     size_t shared_end = selection->place_count;
     size_t index = 0;
-    const json_node *notable = node;
     JSON_FOR_EACH(child, node) {
         if (notable < child) {
             notable = node + node->span;
@@ -240,7 +239,7 @@ static void visit(walker *walk, const json_node *node, size_t level)
             for (size_t i = own_end; i < selection->place_count; i++)
                 apply(walk, selection->places[i], child);
         } else if (selection->place_count > own_end && !selection->failed) {
-            visit(walk, child, own_end);
+            visit(walk, child, own_end, selection->place_count == shared_end ? notable : child);
         }
     }
 }
@@ -253,5 +252,5 @@ void selection_walk(selection *selection, const json_document *document, const v
         walk.hidden = hidden->items;
         walk.hidden_end = hidden->items + hidden->count;
     }
-    visit(&walk, document->nodes, 0);
+    visit(&walk, document->nodes, 0, document->nodes);
 }

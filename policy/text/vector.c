@@ -45,12 +45,6 @@ AVX2 static size_t encode(slice bytes, const char digits[64], char *out)
     return done;
 }
 
-AVX2 static __m256i within(__m256i text, char first, char last)
-{
-    /* Moves `first` to the lowest signed value, so that one comparison tests both ends. */
-    return _mm256_cmpgt_epi8(each_byte(last - first - 127), _mm256_add_epi8(text, each_byte(128 - first)));
-}
-
 /* Packs 32 sextets into the first 24 bytes. */
 AVX2 static __m256i join_sextets(__m256i sextets)
 {
@@ -61,24 +55,39 @@ AVX2 static __m256i join_sextets(__m256i sextets)
                                        _mm256_setr_epi32(0, 1, 2, 4, 5, 6, 7, 7));
 }
 
+AVX2 static __m256i look_up(const uint8_t table[16], __m256i halves)
+{
+    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table)),
+                               halves & each_byte(15));
+}
+
 AVX2 static size_t decode(slice text, const char digits[64], char *out)
 {
-    __m256i digit_62 = each_byte(digits[62]);
-    __m256i digit_63 = each_byte(digits[63]);
-    __m256i shift_62 = each_byte(62 - digits[62]);
-    __m256i shift_63 = each_byte(63 - digits[63]);
+    /* By a character's low half, a bit for each high half with which it is a letter or a decimal digit. */
+    uint8_t rows_of[16] = {0xa8, 0xf8, 0xf8, 0xf8, 0xf8, 0xf8, 0xf8, 0xf8,
+                           0xf8, 0xf8, 0xf0, 0x50, 0x50, 0x50, 0x50, 0x50};
+    static const uint8_t ROW[16] = {1, 2, 4, 8, 16, 32, 64, 128};
+    for (size_t i = 62; i < 64; i++)
+        rows_of[digits[i] & 15] |= ROW[digits[i] >> 4];
+    /* By its high half, what to add to it. The last digit shares its row, and is set apart. */
+    const uint8_t shift_of[16] = {[2] = (uint8_t)(62 - digits[62]),
+                                  [3] = 52 - '0',
+                                  [4] = (uint8_t) - 'A',
+                                  [5] = (uint8_t) - 'A',
+                                  [6] = (uint8_t)(26 - 'a'),
+                                  [7] = (uint8_t)(26 - 'a')};
+    __m256i last_digit = each_byte(digits[63]);
     size_t done = 0;
     /* A store is 32 bytes wide, which 44 characters are sure to have room for. */
     for (; text.size - done >= 44; done += 32, out += 24) {
         __m256i block = load(text.data + done);
-        __m256i shift =
-            (within(block, 'A', 'Z') & each_byte(0 - 'A')) | (within(block, 'a', 'z') & each_byte(26 - 'a')) |
-            (within(block, '0', '9') & each_byte(52 - '0')) |
-            (_mm256_cmpeq_epi8(block, digit_62) & shift_62) | (_mm256_cmpeq_epi8(block, digit_63) & shift_63);
-        /* No digit is its own value, so only what is outside the alphabet has no shift. */
-        if (_mm256_movemask_epi8(_mm256_cmpeq_epi8(shift, _mm256_setzero_si256())))
+        __m256i high = _mm256_srli_epi16(block, 4);
+        if (_mm256_movemask_epi8(
+                _mm256_cmpeq_epi8(look_up(rows_of, block) & look_up(ROW, high), _mm256_setzero_si256())))
             break;
-        _mm256_storeu_si256((void *)out, join_sextets(_mm256_add_epi8(block, shift)));
+        __m256i sextets = _mm256_blendv_epi8(_mm256_add_epi8(block, look_up(shift_of, high)), each_byte(63),
+                                             _mm256_cmpeq_epi8(block, last_digit));
+        _mm256_storeu_si256((void *)out, join_sextets(sextets));
     }
     return done;
 }
@@ -97,12 +106,6 @@ AVX2 static size_t skip_plain(slice text)
             return done + (size_t)__builtin_ctz(found);
     }
     return done;
-}
-
-AVX2 static __m256i look_up(const uint8_t table[16], __m256i halves)
-{
-    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table)),
-                               halves & each_byte(15));
 }
 
 AVX2 static inline uint32_t find_heads(const vector_heads *heads, uint8_t ignored_bits, const char *text)

@@ -3,7 +3,7 @@
 #include "http/transfer.h"
 
 enum {
-    SHORTEST_LITERAL = 48,
+    SHORTEST_LITERAL = 24,
     STRING_PREFIX = 0x7f, /* RFC 7541 5.2; the bit above says Huffman */
     MORE_FOLLOWS = 0x80,
     LONGEST_LENGTH = 3 /* bytes, for a value that fits in a frame */

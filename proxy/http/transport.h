@@ -6,7 +6,7 @@
 
 enum {
     TLS_RECORD_SIZE = 16384,
-    TRANSPORT_BATCH_SIZE = 4 * TLS_RECORD_SIZE /* the most that one system call moves */
+    TRANSPORT_BATCH_SIZE = 8 * TLS_RECORD_SIZE /* the most that one system call moves */
 };
 
 typedef struct {
