@@ -27,7 +27,7 @@ slice grant_parties_key(grant_parties parties, unsigned variant, char storage[PA
     plmn id;
     char network[8] = "*";
     if (!(variant & 1) && plmn_parse(parties.network, &id))
-        snprintf(network, sizeof(network), "%s-%s%.3s", id.mcc, id.mnc[2] ? "" : "0", id.mnc);
+        snprintf(network, sizeof(network), id.mnc[2] ? "%.3s-%.3s" : "%.3s-0%.2s", id.mcc, id.mnc);
     slice consumer = variant & 2 || !grant_is_instance_id(parties.consumer) ? SLICE("*") : parties.consumer;
     slice producer = variant & 4 || !grant_is_instance_id(parties.producer) ? SLICE("*") : parties.producer;
     snprintf(storage, PARTIES_KEY_SIZE, "%s " SLICE_FORMAT " " SLICE_FORMAT, network, SLICE_ARGS(consumer),

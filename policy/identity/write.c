@@ -75,8 +75,10 @@ bool identifier_append(buffer *out, const identifier *id, identifier_form form, 
     case IDENTIFIER_FORM_SBI:
         append_sbi(out, id);
         if (!out->failed && identifier_is_suci(id) && id->type != IDENTIFIER_IMSI &&
-            !keeps_its_realm(slice_from(buffer_slice(out), start), id))
+            !keeps_its_realm(slice_from(buffer_slice(out), start), id)) {
+            out->size = start;
             return REFUSE_IDENTIFIER(fault, "has a realm that would read as other fields in the SBI form");
+        }
         break;
     case IDENTIFIER_FORM_NAI:
         (identifier_is_suci(id) ? append_suci_user : append_user)(out, id);

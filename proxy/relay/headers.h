@@ -9,8 +9,8 @@
 #define HEADER_PURPOSE SLICE("3gpp-sbi-interplmn-purpose")
 #define HEADER_MAX_RESPONSE_TIME SLICE("3gpp-sbi-max-rsp-time")
 #define HEADER_PRIORITY SLICE("3gpp-sbi-message-priority")
-#define HEADER_ROAMING_CONSUMER SLICE("sepp-roaming-consumer") /* only our SEPP may say it to our registry \
-                                                                */
+/* Only our SEPP may say this to our registry. */
+#define HEADER_ROAMING_CONSUMER SLICE("sepp-roaming-consumer")
 #define HEADER_OVERLOAD SLICE("3gpp-sbi-oci")
 
 /* Whether a Via header of `message` names the SEPP `fqdn`. */
