@@ -98,7 +98,7 @@ static inline void destroy_matcher(void *matcher)
 static inline policy_query query_for(arena *arena, const char *const *texts)
 {
     fault fault;
-    policy *policies[4];
+    policy *policies[4] = {0};
     size_t count = 0;
     for (; texts[count]; count++) {
         slice text = slice_of(texts[count]);
