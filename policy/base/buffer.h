@@ -28,7 +28,7 @@ MUST_USE static inline char *buffer_reserve(buffer *out, size_t more)
 static inline void buffer_append(buffer *out, slice bytes)
 {
     char *at = buffer_reserve(out, bytes.size);
-    if (at && bytes.size) {
+    if (at && bytes.data) {
         memcpy(at, bytes.data, bytes.size);
         out->size += bytes.size;
     }

@@ -47,7 +47,8 @@ static inline bool slice_equal(slice a, slice b)
 
 static inline bool slice_starts_with(slice text, slice prefix)
 {
-    return text.size >= prefix.size && slice_equal((slice){text.data, prefix.size}, prefix);
+    return prefix.size == 0 ||
+           (text.size >= prefix.size && text.data && memcmp(text.data, prefix.data, prefix.size) == 0);
 }
 
 static inline bool slice_ends_with(slice text, slice suffix)

@@ -88,7 +88,8 @@ bool identifier_set_subscriber(identifier *id, slice text, fault *fault)
         if (!identifier_is_digits(text, 1, IMSI_MOST_DIGITS - 3 - strlen(id->home.mnc)))
             return REFUSE_IDENTIFIER(fault, "has an MSIN that is not digits, or makes more than 15 of them");
     }
-    memcpy(id->value, text.data, text.size);
+    if (text.data)
+        memcpy(id->value, text.data, text.size);
     id->size = text.size;
     return true;
 }

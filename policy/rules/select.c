@@ -90,10 +90,9 @@ bool policy_select(const policy_query *query, const message *subject, const cont
     if (done && found.count) {
         out->items = arena_allocate(arena, found.count * sizeof(portion));
         done = out->items || FAIL_MEMORY(fault);
-    }
-    if (out->items) {
-        memcpy(out->items, found.items, found.count * sizeof(portion));
-        out->count = out->capacity = found.count;
+        for (; out->items && out->count < found.count; out->count++)
+            out->items[out->count] = found.items[out->count];
+        out->capacity = out->count;
     }
     arena_destroy(selection.arena);
     return done;

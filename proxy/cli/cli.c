@@ -101,11 +101,19 @@ static int read_words(cli_arguments *arguments, int count, char **words)
     return KEEP_GOING;
 }
 
+static bool is_given(const cli_arguments *arguments, const cli_option *option)
+{
+    for (size_t i = 0; i < arguments->given_count; i++)
+        if (arguments->given[i].option == option)
+            return true;
+    return false;
+}
+
 static int check_and_run(const cli_arguments *arguments)
 {
     const command *self = arguments->command;
     for (const cli_option *option = self->options; option && option->name; option++)
-        if (option->required && !cli_value(arguments, option->name))
+        if (option->required && !is_given(arguments, option))
             return cli_usage_error(arguments, "--%s %s is required", option->name, option->value);
     if (arguments->operand_count < self->fewest_operands)
         return cli_usage_error(arguments, "expected %s", self->operands);

@@ -104,11 +104,11 @@ void connection_feed(http_connection *connection, slice bytes)
 void connection_write(http_connection *connection, slice bytes)
 {
     frame_batch *batch = connection->output;
-    while (bytes.size) {
-        slice part = slice_range(bytes, 0, sizeof(batch->bytes) - batch->size);
-        memcpy(batch->bytes + batch->size, part.data, part.size);
-        batch->size += part.size;
-        bytes = slice_from(bytes, part.size);
+    for (size_t done = 0, size; done < bytes.size; done += size) {
+        size_t room = sizeof(batch->bytes) - batch->size;
+        size = bytes.size - done < room ? bytes.size - done : room;
+        memcpy(batch->bytes + batch->size, bytes.data + done, size);
+        batch->size += size;
         if (batch->size == sizeof(batch->bytes)) {
             transport_send(&connection->transport, (slice){batch->bytes, batch->size});
             batch->size = 0;

@@ -9,7 +9,7 @@ from n32c_steps import (ERROR, EXTENSION, INCORRECT, MISMATCH, NO_CONTEXT, NOT_A
                         TERMINATE, assert_traffic_flows, check_requests, conforming, exchanges, link,
                         wait_for_state)
 
-OPERATION = "/nudm-sdm/v2/plans"
+OPERATION = "/nudm-sdm/v2/shared-data"
 SECRET_PLAN = {"match": {"method": "POST", "path": f"^{OPERATION}$"}, "message": "request", "field": "body",
                "pointer": "/plan", "protect": "encrypt", "type": "OTHER"}
 
