@@ -4,7 +4,8 @@
 #include "document/syntax.h"
 
 enum {
-    LONGEST_COMPARED_KEY = 63
+    LONGEST_COMPARED_KEY = 63,
+    SHORTEST_STEM = 3
 };
 
 document_node *document_parse(slice bytes, const char *source, arena *arena, fault *fault)
@@ -125,6 +126,37 @@ static const char *nearest_key(slice stray, const char *const *known)
     return nearest;
 }
 
+/* Whether one may be a slip for the other: a part of it, or with at most a third of the letters wrong. */
+static bool is_close(slice stray, slice key)
+{
+    slice shorter = stray.size < key.size ? stray : key;
+    slice longer = stray.size < key.size ? key : stray;
+    return 3 * edit_distance(stray, key) <= smaller(longer.size, LONGEST_COMPARED_KEY) ||
+           (shorter.size >= SHORTEST_STEM &&
+            (slice_starts_with_caseless(longer, shorter) || slice_ends_with(longer, shorter)));
+}
+
+static bool refuse_key(const document_node *entry, const char *const *known, fault *fault)
+{
+    if (!*known)
+        return DOCUMENT_FAIL(entry, fault, "unknown key `%.60s`; no key belongs here", entry->key);
+    const char *nearest = nearest_key(slice_of(entry->key), known);
+    if (is_close(slice_of(entry->key), slice_of(nearest)))
+        return DOCUMENT_FAIL(entry, fault, "unknown key `%.60s`; the nearest known key is `%s`", entry->key,
+                             nearest);
+    document_fault(entry, fault, "unknown key `%.60s`; no known key is close (the nearest is `%s`)",
+                   entry->key, nearest);
+    /* All or none, since a part of the list would suggest that the others are unknown too. */
+    char detail[sizeof(fault->detail)];
+    size_t size = (size_t)snprintf(detail, sizeof(detail), "%s", fault->detail);
+    for (const char *const *key = known; *key && size < sizeof(detail); key++)
+        size += (size_t)snprintf(detail + size, sizeof(detail) - size, "%s%s",
+                                 key == known ? "; known here: " : ", ", *key);
+    if (size < sizeof(detail))
+        memcpy(fault->detail, detail, size + 1);
+    return false;
+}
+
 bool document_check_keys(const document_node *map, const char *const *known, fault *fault)
 {
     if (!map)
@@ -140,8 +172,7 @@ bool document_check_keys(const document_node *map, const char *const *known, fau
         while (*match && strcmp(*match, entry->key) != 0)
             match++;
         if (!*match)
-            return DOCUMENT_FAIL(entry, fault, "unknown key `%.60s`; the nearest known key is `%s`",
-                                 entry->key, nearest_key(slice_of(entry->key), known));
+            return refuse_key(entry, known, fault);
     }
     return true;
 }

@@ -49,6 +49,7 @@ def test_a_good_configuration_passes_and_nothing_is_written(folder, changes):
 
 @pytest.mark.parametrize("changes, cause", [
     ({"wrokers": 1}, "unknown key `wrokers`; the nearest known key is `workers`"),
+    ({"screening": "enforce"}, "unknown key `screening`; no known key is close (the nearest is `state_dir`); known"),
     ({"fqdn": None}, "`fqdn` is missing"),
     ({"fqdn": "https://sepp"}, "must be a DNS name"),
     ({"plmns": []}, "empty list"),

@@ -140,6 +140,21 @@ static void a_stray_key_is_told_its_nearest(void **state)
     assert_true(document_check_keys(parse(*state, SLICE("key: 1")), known, &fault));
 }
 
+static void a_far_key_is_told_all_keys_if_they_fit(void **state)
+{
+    const char *known[100] = {"listen", "cert"};
+    fault fault;
+    assert_false(document_check_keys(parse(*state, SLICE("certificate: 1")), known, &fault));
+    assert_fault(&fault, REASON_INVALID_DOCUMENT, "; the nearest known key is `cert`");
+    assert_false(document_check_keys(parse(*state, SLICE("port: 1")), known, &fault));
+    assert_fault(&fault, REASON_INVALID_DOCUMENT,
+                 "`port`; no known key is close (the nearest is `cert`); known here: listen, cert");
+    for (size_t i = 2; i < COUNT_OF(known) - 1; i++)
+        known[i] = "another";
+    assert_false(document_check_keys(parse(*state, SLICE("port: 1")), known, &fault));
+    assert_true(slice_ends_with(slice_of(fault.detail), SLICE("(the nearest is `cert`)")));
+}
+
 static void quantities_have_units_and_bounds(void **state)
 {
     fault fault;
@@ -203,6 +218,7 @@ int main(void)
         ARENA_TEST(own_keys_win_over_merged_ones),
         ARENA_TEST(expansion_and_depth_are_bounded),
         ARENA_TEST(a_stray_key_is_told_its_nearest),
+        ARENA_TEST(a_far_key_is_told_all_keys_if_they_fit),
         ARENA_TEST(quantities_have_units_and_bounds),
         ARENA_TEST(a_plmn_has_three_spellings),
         cmocka_unit_test(each_allocation_may_fail),
