@@ -99,7 +99,7 @@ def _forgetful(value):
 
 class Nrf:
     def __init__(self, world):
-        self.profiles, self.subscriptions = {}, []
+        self.profiles, self.subscriptions, self.validity = {}, [], 86400
         self.on_registration = lambda kept: None
         self.server = world.server(self.serve)
 
@@ -109,7 +109,7 @@ class Nrf:
         if path == "/nnrf-disc/v1/nf-instances":
             wanted = urllib.parse.parse_qs(query)["target-nf-type"]
             found = [each for each in self.profiles.values() if each["nfType"] in wanted]
-            return response(json={"validityPeriod": 86400, "nfInstances": found})
+            return response(json={"validityPeriod": self.validity, "nfInstances": found})
         if path == "/nnrf-nfm/v1/subscriptions":
             self.subscriptions.append(request.json["nfStatusNotificationUri"])
             return response(201, json={**request.json, "subscriptionId": "1"})

@@ -31,6 +31,7 @@ class Nrf:
         self.network, self.profiles = network, []
         self.validity, self.heartbeat, self.subscription_seconds = 3600, 60, 3600
         self.instances, self.subscriptions, self.intercept = {}, {}, None
+        self.partner_root = None  # where the partner's NRF is, if not at its usual name
         self._numbers = itertools.count(1)
         self.server = world.server(self._serve, tls=tls)
         network.config["hosts"][network.host("nrf")] = f"127.0.0.1:{self.server.port}"
@@ -67,7 +68,8 @@ class Nrf:
         return plmn and "{mcc}-{mnc}".format(**plmn) != self.network.plmn
 
     def _forward(self, request, path=None):
-        headers = {TARGET: self.network.partners[0].api_root("nrf"), "content-type": request.header("content-type")}
+        root = self.partner_root or self.network.partners[0].api_root("nrf")
+        headers = {TARGET: root, "content-type": request.header("content-type")}
         try:
             return self.network.request(request.method, path or request.path, headers=headers, body=request.body)
         except ConnectionError:
