@@ -5,8 +5,8 @@
 #include <stdio.h>
 
 /* Allocations of LARGE bytes or more get a block of their own. Under AddressSanitizer all do, so that
- * overruns show. */
-#if UNDER_ADDRESS_SANITIZER
+ * overruns show, and likewise in the tests that fail each call of malloc. */
+#if UNDER_ADDRESS_SANITIZER || defined(ARENA_BLOCK_PER_ALLOCATION)
 static const size_t LARGE = 1;
 static const size_t FIRST_BLOCK = 0;
 #else

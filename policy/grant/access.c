@@ -176,7 +176,8 @@ bool access_allows(const json_document *json, const json_node *profile, slice sc
                 admits(&q, "allowedNfTypes", fits_type) && admits(&q, "allowedNfDomains", fits_domain) &&
                 admits(&q, "allowedNssais", fits_slice) &&
                 (name.size == scope.size || allows_operation(&q, scope)))
-                return true;
+                /* A text that there was no memory to read has been taken for an absent one. */
+                return !arena_has_failed(arena);
         }
     }
     return false;

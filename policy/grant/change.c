@@ -112,7 +112,7 @@ bool change_verify(slice text, const change_keys *keys, int64_t now, arena *aren
     *out = (grant_change){0};
     access_token read;
     if (!token_read(text, arena, &read, fault) || !read_change(&read.claims, arena, out, fault))
-        return false;
+        return arena_has_failed(arena) && FAIL_MEMORY(fault);
     if (is_from_consumer(&read.signed_object, keys->root_key, out->parties, arena, fault))
         out->author = AUTHOR_CONSUMER;
     else if (jws_verify(&read.signed_object, &keys->registry, arena, fault))

@@ -69,7 +69,9 @@ bool grant_find(const json_document *result, const json_node *profile, slice ser
                     json_read_string(result, json_member(result, grants, SLICE("changeKey")), arena,
                                      &out->change_key) &&
                     is_compact(out->text) && read_session_key(result, item, service, out)) ||
-                   FAIL(fault, REASON_INCORRECT_FIELD, "the grant or one of its keys is malformed");
+                   (arena_has_failed(arena)
+                        ? FAIL_MEMORY(fault)
+                        : FAIL(fault, REASON_INCORRECT_FIELD, "the grant or one of its keys is malformed"));
         }
     }
     return FAIL(fault, REASON_NOT_FOUND, "the discovery result has no grant for the service");
@@ -129,6 +131,8 @@ bool grant_check(const access_token *token, const token_use *use, const withdraw
         return FAIL(fault, REASON_TOKEN_INVALID, "the grant is not of version %d", GRANT_FORMAT);
     if (!json_read_string(claims, json_member(claims, claims->nodes, SLICE("sub")), arena, &out->consumer))
         out->consumer = (slice){0};
+    if (!out->consumer.data && arena_has_failed(arena))
+        return FAIL_MEMORY(fault);
     if (!read_session_key(claims, use->service.size ? ours : NULL, use->service, out))
         return FAIL(fault, REASON_TOKEN_INSUFFICIENT, "the grant has no session key for the service called");
     return !out->has_session_key || grant_check_proof(out, request, use->now, arena, fault);

@@ -168,7 +168,9 @@ static bool find(sepp_grant *self, const message *result, slice producer, slice 
             slice_equal_caseless(id, producer))
             return grant_find(json, profile, service, self->arena, &self->grant, fault);
     }
-    return FAIL(fault, REASON_NOT_FOUND, "the discovery result has no such producer");
+    return arena_has_failed(self->arena)
+               ? FAIL_MEMORY(fault)
+               : FAIL(fault, REASON_NOT_FOUND, "the discovery result has no such producer");
 }
 
 sepp_grant *sepp_grant_find(const sepp_message *result, const char *producer_id, const char *service,

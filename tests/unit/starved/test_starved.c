@@ -1,59 +1,9 @@
-/* Fails each call of malloc, calloc and realloc in turn, under whatever makes its own memory: above all the
- * public interface. Under AddressSanitizer each of an arena's allocations is such a call, and a leak shows.
- */
+/* Contexts, identifiers and documents, with each allocation failing in turn. */
 #include <sepp/identifier.h>
 
 #include "exchange/protection_policy.h"
 #include "screen/operations.h"
-#include "unit.h"
-
-static size_t until_failure;
-static bool starved;
-
-static bool may_allocate(void)
-{
-    bool fails = until_failure && --until_failure == 0;
-    starved |= fails;
-    return !fails;
-}
-
-void *real_malloc(size_t size) __asm__("__real_malloc");
-void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
-void *real_realloc(void *old, size_t size) __asm__("__real_realloc");
-void *failing_malloc(size_t size) __asm__("__wrap_malloc");
-void *failing_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
-void *failing_realloc(void *old, size_t size) __asm__("__wrap_realloc");
-
-void *failing_malloc(size_t size)
-{
-    return may_allocate() ? real_malloc(size) : NULL;
-}
-
-void *failing_calloc(size_t count, size_t size)
-{
-    return may_allocate() ? real_calloc(count, size) : NULL;
-}
-
-void *failing_realloc(void *old, size_t size)
-{
-    return may_allocate() ? real_realloc(old, size) : NULL;
-}
-
-/* An attempt checks its own result, so one that gets by without the memory is right too. */
-static void starve(bool (*attempt)(sepp_error *error))
-{
-    size_t ordinal = 0;
-    do {
-        sepp_error error = {""};
-        starved = false;
-        until_failure = ++ordinal;
-        bool succeeded = attempt(&error);
-        until_failure = 0;
-        if (!succeeded && (!starved || strcmp(error.reason, "out_of_memory") != 0))
-            fail_msg("allocation %zu: %s: %s", ordinal, error.reason, error.detail);
-    } while (starved);
-    assert_true(ordinal > 1);
-}
+#include "starve.h"
 
 #define SUPI "imsi-001010000000001"
 #define BODY "{\"s\\u0075pi\":\"" SUPI "\",\"a\":[{\"b\":\"key=confidential\"}]}"
@@ -155,13 +105,6 @@ static bool conceal_and_reveal(sepp_error *error)
 static void identifiers_report_each_failure(UNUSED void **state)
 {
     starve(conceal_and_reveal);
-}
-
-static bool report(bool succeeded, const fault *fault, sepp_error *error)
-{
-    error->reason = reason_describe(fault->reason)->label;
-    slice_store(slice_of(fault->detail), error->detail, sizeof(error->detail));
-    return succeeded;
 }
 
 static bool read_allow_list(sepp_error *error)
