@@ -42,13 +42,12 @@ static inline slice slice_from(slice text, size_t from)
 
 static inline bool slice_equal(slice a, slice b)
 {
-    return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
+    return a.size == b.size && (a.size == 0 || (a.data && b.data && memcmp(a.data, b.data, a.size) == 0));
 }
 
 static inline bool slice_starts_with(slice text, slice prefix)
 {
-    return prefix.size == 0 ||
-           (text.size >= prefix.size && text.data && memcmp(text.data, prefix.data, prefix.size) == 0);
+    return text.size >= prefix.size && slice_equal((slice){text.data, prefix.size}, prefix);
 }
 
 static inline bool slice_ends_with(slice text, slice suffix)

@@ -72,7 +72,7 @@ bool nrf_key_name_callback(nrf_key *key, slice callback)
 
 bool nrf_key_is_service(const nrf_key *key)
 {
-    return strpbrk(key->name, "abcdefghijklmnopqrstuvwxyz") != NULL;
+    return key->name[strcspn(key->name, "abcdefghijklmnopqrstuvwxyz")] != '\0';
 }
 
 bool nrf_key_is_of_nrf(const nrf_key *key)

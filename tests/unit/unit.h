@@ -11,6 +11,18 @@
 #include "base/arena.h"
 #include "base/fault.h"
 
+/* cmocka does not declare that a failed assertion never returns. */
+#ifdef __clang_analyzer__
+#undef assert_true
+#undef assert_false
+#undef assert_non_null
+#undef fail
+#define assert_true(condition) ((condition) ? (void)0 : __builtin_abort())
+#define assert_false(condition) assert_true(!(condition))
+#define assert_non_null(pointer) assert_true(pointer)
+#define fail() __builtin_abort()
+#endif
+
 static inline int unit_open_arena(void **state)
 {
     *state = arena_create(ARENA_UNLIMITED, NULL);
