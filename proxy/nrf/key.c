@@ -72,7 +72,7 @@ bool nrf_key_name_callback(nrf_key *key, slice callback)
 
 bool nrf_key_is_service(const nrf_key *key)
 {
-    return key->name[strcspn(key->name, "abcdefghijklmnopqrstuvwxyz")] != '\0';
+    return strpbrk(key->name, "abcdefghijklmnopqrstuvwxyz") != NULL;
 }
 
 bool nrf_key_is_of_nrf(const nrf_key *key)
@@ -87,7 +87,8 @@ slice nrf_key_bytes(const nrf_key *key)
 
 void nrf_key_guess_type(const nrf_key *key, char out[NRF_NAME_SIZE])
 {
+    bool is_service = nrf_key_is_service(key);
     slice name = slice_of(key->name);
-    if (!nrf_key_is_service(key) || !store_name(type_in(name, '-'), ascii_upper, out))
+    if (!is_service || !store_name(type_in(name, '-'), ascii_upper, out))
         store_name(name, ascii_upper, out);
 }
