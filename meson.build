@@ -9,7 +9,7 @@ cc = meson.get_compiler('c')
 add_project_arguments('-D_GNU_SOURCE', '-DSEPP_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 add_project_arguments(cc.get_supported_arguments(
   '-Wshadow=local', '-Wformat=2', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla', '-Wundef',
-  '-Wimplicit-fallthrough', '-Wno-missing-field-initializers', '-fstack-protector-strong',
+  '-Wimplicit-fallthrough', '-Wno-missing-field-initializers', '-fstack-protector-strong', '-fno-plt',
   '-ffile-prefix-map=@0@/='.format(meson.project_source_root())), language: 'c')
 add_project_link_arguments(cc.get_supported_link_arguments('-Wl,-z,relro', '-Wl,-z,now'), language: 'c')
 

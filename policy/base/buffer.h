@@ -25,7 +25,7 @@ MUST_USE static inline char *buffer_reserve(buffer *out, size_t more)
     return more < out->capacity - out->size ? out->data + out->size : buffer_grow(out, more);
 }
 
-static inline void buffer_append(buffer *out, slice bytes)
+static ALWAYS_INLINE void buffer_append(buffer *out, slice bytes)
 {
     char *at = buffer_reserve(out, bytes.size);
     if (at && bytes.data) {
@@ -34,7 +34,7 @@ static inline void buffer_append(buffer *out, slice bytes)
     }
 }
 
-static inline void buffer_append_byte(buffer *out, char byte)
+static ALWAYS_INLINE void buffer_append_byte(buffer *out, char byte)
 {
     buffer_append(out, (slice){&byte, 1});
 }

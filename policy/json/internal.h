@@ -20,7 +20,7 @@ static inline unsigned json_special_bytes(const char *at)
 #endif
 
 /* How many bytes at the front of `text` are ASCII that a string holds without an escape. */
-static inline size_t json_plain_size(slice text)
+static ALWAYS_INLINE size_t json_plain_size(slice text)
 {
     size_t size = 0;
 #ifdef __SSE2__
@@ -49,7 +49,7 @@ typedef struct {
 #define JSON_WINDOW_BEFORE_TEXT ((json_window){.start = (size_t)0 - 64})
 
 /* `at` plus json_plain_size from there. `at` never goes back from one call to the next. */
-static inline size_t json_plain_end(slice text, size_t at, UNUSED json_window *window)
+static ALWAYS_INLINE size_t json_plain_end(slice text, size_t at, UNUSED json_window *window)
 {
 #ifdef __SSE2__
     size_t offset = at - window->start;
@@ -86,5 +86,4 @@ typedef struct {
 } json_name_sorter;
 
 /* Fails if two members of `object` have the same decoded name. */
-MUST_USE bool json_check_names(const json_document *document, const json_node *object,
-                               json_name_sorter *sorter, fault *fault);
+MUST_USE bool json_check_names(slice text, const json_node *object, json_name_sorter *sorter, fault *fault);

@@ -26,7 +26,20 @@ typedef struct {
     uint32_t span;
     uint8_t type; /* json_type */
     uint8_t flags;
+    uint16_t name_mark; /* json_name_mark of the name as it is spelled */
 } json_node;
+
+/* A quick digest that tells most names apart. A sender can choose names that it does not. */
+static inline uint16_t json_name_mark(slice name)
+{
+    if (name.size < 2)
+        return (uint16_t)name.size;
+    uint16_t head;
+    uint16_t tail;
+    memcpy(&head, name.data, sizeof(head));
+    memcpy(&tail, name.data + name.size - sizeof(tail), sizeof(tail));
+    return (uint16_t)((head + ((uint32_t)tail << 15) + ((uint32_t)name.size << 7)) * 0x9e3779b1U >> 16);
+}
 
 typedef struct {
     slice text;

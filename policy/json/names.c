@@ -23,8 +23,8 @@ static int compare_names(const void *left, const void *right)
 }
 
 /* Sorting, unlike an unkeyed hash, has no bad case for a sender to choose. */
-static bool check_by_sorting(const json_document *document, const json_node *object, json_name_sorter *sorter,
-                             fault *fault)
+static NEVER_INLINE bool check_by_sorting(const json_document *document, const json_node *object,
+                                          json_name_sorter *sorter, fault *fault)
 {
     size_t count = 0;
     JSON_FOR_EACH(member, object) {
@@ -42,25 +42,29 @@ static bool check_by_sorting(const json_document *document, const json_node *obj
     return true;
 }
 
-bool json_check_names(const json_document *document, const json_node *object, json_name_sorter *sorter,
-                      fault *fault)
+/* Compares only the members whose marks are equal. */
+static bool repeats_a_name(const json_document *document, const json_node *object, const json_node *member)
 {
-    slice earlier[FEW_MEMBERS];
+    for (const json_node *each = object + 1; each < member; each += each->span)
+        if (each->name_mark == member->name_mark &&
+            slice_equal(json_raw_name(document, each), json_raw_name(document, member)))
+            return true;
+    return false;
+}
+
+bool json_check_names(slice text, const json_node *object, json_name_sorter *sorter, fault *fault)
+{
+    const json_document document = {text};
+    const json_node *end = object + object->span;
     size_t count = 0;
     uint64_t seen = 0;
-    JSON_FOR_EACH(member, object) {
-        if (count == FEW_MEMBERS || member->flags & JSON_NAME_ESCAPED)
-            return check_by_sorting(document, object, sorter, fault);
-        slice name = json_raw_name(document, member);
-        /* Most names differ from all before them in this one bit. An empty name is read as its quotes. */
-        size_t mix = name.size * 11 + (size_t)(uint8_t)name.data[0] * 5 +
-                     (uint8_t)document->text.data[member->name_to - 1];
-        uint64_t mark = (uint64_t)1 << (mix & 63);
-        for (size_t i = 0; (seen & mark) && i < count; i++)
-            if (slice_equal(earlier[i], name))
-                return refuse(object, fault);
-        seen |= mark;
-        earlier[count++] = name;
+    for (const json_node *member = object + 1; member < end; member += member->span) {
+        if (count++ == FEW_MEMBERS || member->flags & JSON_NAME_ESCAPED)
+            return check_by_sorting(&document, object, sorter, fault);
+        uint64_t bit = (uint64_t)1 << member->name_mark % 64;
+        if ((seen & bit) && repeats_a_name(&document, object, member))
+            return refuse(object, fault);
+        seen |= bit;
     }
     return true;
 }

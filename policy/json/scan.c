@@ -5,244 +5,261 @@
 
 typedef struct {
     slice text;
-    size_t at;
-    json_window window;
-    json_node *nodes;
-    size_t count, capacity;
+    json_node *nodes, *nodes_end;
     size_t open; /* the innermost open node, if `depth` is not 0 */
-    size_t depth, leaves;
-    char closer; /* the bracket that ends it, or NUL */
+    size_t depth, leaves_left;
     json_limits limits;
-    json_name_sorter *sorter;
+    json_name_sorter sorter;
     arena *arena;
     fault *fault;
 } scanner;
 
-static bool refuse(const scanner *s, const char *problem)
+/* What every token needs. It is kept apart, and only ever handed to steps that are inlined, so that it stays
+ * in registers. */
+typedef struct {
+    slice text;
+    size_t at;
+    json_window window;
+    json_node *next;
+    char closer; /* the bracket that ends the innermost open node, or NUL */
+} cursor;
+
+static bool refuse(const scanner *s, size_t at, const char *problem)
 {
     return FAIL(s->fault, REASON_MALFORMED, "JSON %s at offset %zu",
-                s->at < s->text.size ? problem : "ends early", s->at);
+                at < s->text.size ? problem : "ends early", at);
 }
 
 /* NUL, which is no token, at the end. */
-static inline char peek(const scanner *s)
+static inline char byte_at(slice text, size_t at)
 {
-    return (char)(LIKELY(s->at < s->text.size) ? s->text.data[s->at] : 0);
+    return (char)(LIKELY(at < text.size) ? text.data[at] : 0);
 }
 
-static inline bool take(scanner *s, char wanted)
+static NEVER_INLINE size_t skip_space(slice text, size_t at)
 {
-    if (peek(s) != wanted)
-        return false;
-    s->at++;
-    return true;
+    for (char c; (c = byte_at(text, at)) == ' ' || c == '\n' || c == '\r' || c == '\t';)
+        at++;
+    return at;
 }
 
-static inline char peek_token(scanner *s)
+static ALWAYS_INLINE char peek_token(cursor *c)
 {
-    char c = peek(s);
-    for (; !LIKELY(c > ' ') && (c == ' ' || c == '\n' || c == '\r' || c == '\t'); c = peek(s))
-        s->at++;
-    return c;
+    if (LIKELY(c->at < c->text.size && c->text.data[c->at] > ' '))
+        return c->text.data[c->at];
+    c->at = skip_space(c->text, c->at);
+    return byte_at(c->text, c->at);
 }
 
-static inline slice rest(const scanner *s)
+static ALWAYS_INLINE bool is_next(cursor *c, char wanted)
 {
-    return (slice){s->text.data + s->at, s->text.size - s->at};
+    return LIKELY(c->at < c->text.size && c->text.data[c->at] == wanted) || peek_token(c) == wanted;
 }
 
-static inline bool scan_string(scanner *s, json_node *node, uint8_t escaped_flag)
+/* The size of the escape or the character past ASCII at `at`, or 0 after a refusal. */
+static NEVER_INLINE size_t scan_special(const scanner *s, size_t at, json_node *node, uint8_t escaped_flag)
 {
-    s->at++;
-    for (;;) {
-        s->at = json_plain_end(s->text, s->at, &s->window);
-        uint8_t c = (uint8_t)peek(s);
-        if (LIKELY(take(s, '"')))
+    uint8_t first = (uint8_t)byte_at(s->text, at);
+    if (first < ' ')
+        return refuse(s, at, "has a control character in a string");
+    uint32_t code_point;
+    slice rest = slice_from(s->text, at);
+    size_t size = first == '\\' ? json_read_escape(rest, &code_point) : utf8_character_size(rest);
+    if (first == '\\')
+        node->flags |= escaped_flag;
+    return size ? size : refuse(s, at, first == '\\' ? "has a bad escape" : "is not UTF-8");
+}
+
+static ALWAYS_INLINE bool scan_string(const scanner *s, cursor *c, json_node *node, uint8_t escaped_flag)
+{
+    for (size_t step = 1; step; step = scan_special(s, c->at, node, escaped_flag)) {
+        c->at = json_plain_end(c->text, c->at + step, &c->window);
+        if (LIKELY(c->at < c->text.size && c->text.data[c->at] == '"')) {
+            c->at++;
             return true;
-        if (c < ' ')
-            return refuse(s, "has a control character in a string");
-        uint32_t code_point;
-        size_t size = c == '\\' ? json_read_escape(rest(s), &code_point) : utf8_character_size(rest(s));
-        if (size == 0)
-            return refuse(s, c == '\\' ? "has a bad escape" : "is not UTF-8");
-        if (c == '\\')
-            node->flags |= escaped_flag;
-        s->at += size;
+        }
     }
+    return false;
 }
 
-static bool scan_digits(scanner *s)
+static inline bool take(slice text, size_t *at, char wanted)
 {
-    size_t from = s->at;
-    while (ascii_is_digit(peek(s)))
-        s->at++;
-    return s->at > from || refuse(s, "lacks a digit");
+    bool found = byte_at(text, *at) == wanted;
+    *at += found;
+    return found;
 }
 
-static bool scan_number(scanner *s)
+static inline bool scan_digits(const scanner *s, size_t *at)
 {
-    if (!take(s, '-') && !ascii_is_digit(peek(s)))
-        return refuse(s, "lacks a value");
-    if (!take(s, '0') && !scan_digits(s))
+    size_t from = *at;
+    while (ascii_is_digit(byte_at(s->text, *at)))
+        ++*at;
+    return *at > from || refuse(s, from, "lacks a digit");
+}
+
+static inline bool scan_number(const scanner *s, size_t *at)
+{
+    if (!take(s->text, at, '-') && !ascii_is_digit(byte_at(s->text, *at)))
+        return refuse(s, *at, "lacks a value");
+    if (!take(s->text, at, '0') && !scan_digits(s, at))
         return false;
-    if (take(s, '.') && !scan_digits(s))
+    if (take(s->text, at, '.') && !scan_digits(s, at))
         return false;
-    if (!take(s, 'e') && !take(s, 'E'))
+    if (!take(s->text, at, 'e') && !take(s->text, at, 'E'))
         return true;
-    if (!take(s, '+'))
-        take(s, '-');
-    return scan_digits(s);
+    if (!take(s->text, at, '+'))
+        take(s->text, at, '-');
+    return scan_digits(s, at);
 }
 
-static inline bool scan_word(scanner *s, slice word)
+static inline size_t scan_word(const scanner *s, size_t at, slice word)
 {
-    if (!slice_starts_with(rest(s), word))
-        return refuse(s, "lacks a value");
-    s->at += word.size;
-    return true;
+    return slice_starts_with(slice_from(s->text, at), word) ? at + word.size : refuse(s, at, "lacks a value");
 }
 
-static bool scan_scalar(scanner *s, json_node *node)
+/* Returns where a number, a boolean or null ends, or 0 after a refusal. */
+static NEVER_INLINE size_t scan_bare_value(const scanner *s, size_t at, json_node *node)
 {
-    switch (peek(s)) {
-    case '"':
-        node->type = JSON_STRING;
-        return scan_string(s, node, JSON_ESCAPED);
+    switch (byte_at(s->text, at)) {
     case 't':
         node->type = JSON_TRUE;
-        return scan_word(s, SLICE("true"));
+        return scan_word(s, at, SLICE("true"));
     case 'f':
         node->type = JSON_FALSE;
-        return scan_word(s, SLICE("false"));
+        return scan_word(s, at, SLICE("false"));
     case 'n':
         node->type = JSON_NULL;
-        return scan_word(s, SLICE("null"));
+        return scan_word(s, at, SLICE("null"));
     default:
         node->type = JSON_NUMBER;
-        return scan_number(s);
+        return scan_number(s, &at) ? at : 0;
     }
 }
 
-static bool scan_name(scanner *s, json_node *node)
+static ALWAYS_INLINE bool scan_name(const scanner *s, cursor *c, json_node *node)
 {
-    if (peek_token(s) != '"')
-        return refuse(s, "lacks a member's name");
-    node->name_from = (uint32_t)s->at + 1;
-    if (!scan_string(s, node, JSON_NAME_ESCAPED))
+    if (!is_next(c, '"'))
+        return refuse(s, c->at, "lacks a member's name");
+    size_t from = c->at + 1;
+    node->name_from = (uint32_t)from;
+    if (!scan_string(s, c, node, JSON_NAME_ESCAPED))
         return false;
-    node->name_to = (uint32_t)s->at - 1;
-    if (!LIKELY(peek_token(s) == ':'))
-        return refuse(s, "lacks a colon");
-    s->at++;
+    node->name_to = (uint32_t)c->at - 1;
+    node->name_mark = json_name_mark((slice){c->text.data + from, c->at - 1 - from});
+    if (!is_next(c, ':'))
+        return refuse(s, c->at, "lacks a colon");
+    c->at++;
     return true;
 }
 
-static json_node *add_node(scanner *s)
+/* Returns the first of the new nodes. */
+static NEVER_INLINE json_node *grow(scanner *s)
 {
-    if (!LIKELY(s->count < s->capacity)) {
-        size_t capacity = s->capacity;
-        json_node *nodes = arena_reserve(s->arena, s->nodes, s->count, &capacity, sizeof(json_node));
-        s->capacity = capacity;
-        if (!nodes)
-            return NULL;
-        s->nodes = nodes;
-    }
-    s->nodes[s->count] = (json_node){.span = 1};
-    return &s->nodes[s->count++];
+    size_t count = (size_t)(s->nodes_end - s->nodes);
+    size_t capacity = count;
+    json_node *nodes = arena_reserve(s->arena, s->nodes, count, &capacity, sizeof(json_node));
+    if (!nodes)
+        return NULL;
+    s->nodes = nodes;
+    s->nodes_end = nodes + capacity;
+    return nodes + count;
 }
 
-static bool count_leaf(scanner *s)
+static ALWAYS_INLINE bool count_leaf(scanner *s, size_t at)
 {
-    return ++s->leaves <= s->limits.leaves ||
+    return LIKELY(s->leaves_left-- > 0) ||
            FAIL(s->fault, REASON_TOO_COMPLEX, "JSON has more than %zu leaves at offset %zu", s->limits.leaves,
-                s->at);
+                at);
 }
 
-static bool open_container(scanner *s, json_node *node, json_type type)
+static ALWAYS_INLINE bool open_container(scanner *s, cursor *c, json_node *node, json_type type)
 {
     if (s->depth == s->limits.depth)
         return FAIL(s->fault, REASON_TOO_COMPLEX, "JSON is nested more than %zu deep at offset %zu", s->depth,
-                    s->at);
+                    c->at);
     if (s->depth++)
         s->nodes[s->open].flags |= JSON_NESTED;
     node->type = (uint8_t)type;
     node->span = (uint32_t)s->open;
-    s->open = s->count - 1;
-    s->closer = type == JSON_OBJECT ? '}' : ']';
-    s->at++;
+    s->open = (size_t)(node - s->nodes);
+    c->closer = type == JSON_OBJECT ? '}' : ']';
+    c->at++;
     return true;
 }
 
-static bool close_container(scanner *s)
+static ALWAYS_INLINE bool close_container(scanner *s, cursor *c)
 {
     json_node *node = &s->nodes[s->open];
-    size_t span = s->count - s->open;
+    size_t span = (size_t)(c->next - node);
     s->open = node->span;
     s->depth--;
-    s->closer = (char)(!s->depth ? 0 : s->nodes[s->open].type == JSON_OBJECT ? '}' : ']');
+    c->closer = (char)(!s->depth ? 0 : s->nodes[s->open].type == JSON_OBJECT ? '}' : ']');
     node->span = (uint32_t)span;
-    node->to = (uint32_t)++s->at;
+    node->to = (uint32_t)++c->at;
     if (span == 1)
-        return count_leaf(s);
-    json_document so_far = {s->text, s->nodes, s->count};
-    return node->type == JSON_ARRAY || span == 2 || json_check_names(&so_far, node, s->sorter, s->fault);
+        return count_leaf(s, c->at);
+    return node->type == JSON_ARRAY || span == 2 || json_check_names(s->text, node, &s->sorter, s->fault);
 }
 
-/* Takes a member's name if one is due, and then a scalar or an opening bracket. */
-static bool scan_value(scanner *s)
+/* Takes closing brackets and a comma, up to the next value or the end of the root. */
+static ALWAYS_INLINE bool scan_separator(scanner *s, cursor *c)
 {
-    json_node *node = add_node(s);
-    if (!node)
-        return FAIL_MEMORY(s->fault);
-    if (s->closer == '}' && !scan_name(s, node))
-        return false;
-    char first = peek_token(s);
-    node->from = (uint32_t)s->at;
-    if (first == '{' || first == '[')
-        return open_container(s, node, first == '{' ? JSON_OBJECT : JSON_ARRAY);
-    if (!scan_scalar(s, node))
-        return false;
-    node->to = (uint32_t)s->at;
-    return count_leaf(s);
-}
-
-/* Takes closing brackets, up to the next value or the end of the root. */
-static bool scan_separator(scanner *s)
-{
-    while (s->closer) {
-        if (peek_token(s) != s->closer)
-            return s->open == s->count - 1 || take(s, ',') || refuse(s, "lacks a comma or a closing bracket");
-        if (!close_container(s))
+    while (c->closer) {
+        char next = peek_token(c);
+        if (next == ',') {
+            c->at++;
+            return true;
+        }
+        if (next != c->closer)
+            return refuse(s, c->at, "lacks a comma or a closing bracket");
+        if (!close_container(s, c))
             return false;
     }
     return true;
 }
 
-/* With all steps inlined and its address never taken, the scanner's state stays in registers. */
-__attribute__((flatten, noinline)) static bool scan(slice text, bool whole, json_limits limits, arena *arena,
-                                                    json_document *out, fault *fault)
+/* Takes a member's name if one is due, then a scalar or an opening bracket, and all up to the next value. */
+static ALWAYS_INLINE bool scan_value(scanner *s, cursor *c)
+{
+    if (!LIKELY(c->next < s->nodes_end) && !(c->next = grow(s)))
+        return FAIL_MEMORY(s->fault);
+    json_node *node = c->next++;
+    *node = (json_node){.span = 1, .type = JSON_STRING};
+    if (c->closer == '}' && !scan_name(s, c, node))
+        return false;
+    char first = peek_token(c);
+    node->from = (uint32_t)c->at;
+    if (first == '{' || first == '[')
+        return open_container(s, c, node, first == '{' ? JSON_OBJECT : JSON_ARRAY) &&
+               (peek_token(c) != c->closer || scan_separator(s, c));
+    if (first == '"' ? !scan_string(s, c, node, JSON_ESCAPED) : !(c->at = scan_bare_value(s, c->at, node)))
+        return false;
+    node->to = (uint32_t)c->at;
+    return count_leaf(s, c->at) && scan_separator(s, c);
+}
+
+static NEVER_INLINE bool scan(slice text, bool whole, json_limits limits, arena *arena, json_document *out,
+                              fault *fault)
 {
     if (text.size >= UINT32_MAX)
         return FAIL(fault, REASON_TOO_COMPLEX, "JSON is 4 GiB or longer");
-    json_name_sorter sorter = {arena};
-    scanner s = {.text = text, .limits = limits, .sorter = &sorter, .arena = arena, .fault = fault};
-    s.window = JSON_WINDOW_BEFORE_TEXT;
-    s.capacity = !whole ? 8 : text.size < 3000 ? text.size / 12 + 2 : 256;
-    s.nodes = arena_allocate(arena, s.capacity * sizeof(json_node));
-    if (!s.nodes)
+    size_t capacity = !whole ? 8 : text.size < 3000 ? text.size / 12 + 2 : 256;
+    json_node *nodes = arena_allocate(arena, capacity * sizeof(json_node));
+    if (!nodes)
         return FAIL_MEMORY(fault);
+    scanner s = {text, nodes, nodes + capacity, 0, 0, limits.leaves, limits, {arena}, arena, fault};
+    cursor c = {.text = text, .window = JSON_WINDOW_BEFORE_TEXT, .next = nodes};
     do {
-        if (!scan_value(&s) || !scan_separator(&s))
+        if (!scan_value(&s, &c))
             return false;
-    } while (s.closer);
-    peek_token(&s);
-    if (whole && s.at < text.size)
-        return refuse(&s, "goes on after its value");
-    s.nodes = arena_resize(arena, s.nodes, s.capacity * sizeof(json_node), s.count * sizeof(json_node));
-    if (!s.nodes)
-        return FAIL_MEMORY(fault);
-    *out = (json_document){text, s.nodes, s.count};
-    return true;
+    } while (c.closer);
+    if (whole && (c.at = skip_space(text, c.at)) < text.size)
+        return refuse(&s, c.at, "goes on after its value");
+    size_t count = (size_t)(c.next - s.nodes);
+    nodes = arena_resize(arena, s.nodes, (size_t)(s.nodes_end - s.nodes) * sizeof(json_node),
+                         count * sizeof(json_node));
+    *out = (json_document){text, nodes, nodes ? count : 0};
+    return nodes || FAIL_MEMORY(fault);
 }
 
 bool json_scan(slice text, json_limits limits, arena *arena, json_document *out, fault *fault)

@@ -1,5 +1,7 @@
 #include "prins/shortcut.h"
 
+#include <endian.h>
+
 #include "prins/flatten.h"
 #include "prins/placeholder.h"
 #include "prins/spelling.h"
@@ -90,7 +92,7 @@ static inline char *move_to(nesting *open, slice path, char *at)
     at = close_levels(open, level + 1, at);
     for (size_t end = level ? open->levels[level - 1].token_end : 0; end < path.size; level++) {
         slice token = {path.data + end + 1, path.size - end - 1};
-        token.size = spelling_token_size(token, token.size + WORD);
+        token.size = spelling_token_size(token, token.size + BEFORE_VALUE.size);
         if (path.data[end] != '/' || level == DEEPEST)
             return NULL;
         if (level < open->depth) {

@@ -1,7 +1,9 @@
 /* The inside of a JSON string, as it is spelled: `raw` is text that the scanner has accepted. */
 #pragma once
 
-#include <endian.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 #include "base/buffer.h"
 
@@ -19,24 +21,20 @@ static inline uint32_t spelling_next(slice raw, size_t *at)
 
 /* How many bytes at the front of `raw` are neither a slash, a tilde nor a backslash. `readable` bytes may be
  * read there, which is at least its size. */
-static inline size_t spelling_token_size(slice raw, size_t readable)
+static inline size_t spelling_token_size(slice raw, UNUSED size_t readable)
 {
     size_t size = 0;
-    for (uint64_t word; size < raw.size && readable - size >= sizeof(word); size += sizeof(word)) {
-        const uint64_t ones = UINT64_MAX / 0xff;
-        memcpy(&word, raw.data + size, sizeof(word));
-        word = le64toh(word);
-        /* Subtracting 1 sets the top bit of an ASCII byte only if it was 0, or follows one that was. */
-        uint64_t found =
-            ((word ^ ones * '/') - ones) | ((word ^ ones * '~') - ones) | ((word ^ ones * '\\') - ones);
-        found &= ~word & ones * 0x80;
-        if (found) {
-            size += (size_t)__builtin_ctzll(found) / 8;
-            break;
-        }
+#ifdef __SSE2__
+    for (; readable - size >= 16; size += 16) {
+        __m128i block = _mm_loadu_si128((const __m128i *)(const void *)(raw.data + size));
+        unsigned found = (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(block, _mm_set1_epi8('/')) |
+                                                     _mm_cmpeq_epi8(block, _mm_set1_epi8('~')) |
+                                                     _mm_cmpeq_epi8(block, _mm_set1_epi8('\\')));
+        size_t end = size + (size_t)__builtin_ctz(found | 1U << 16);
+        if (found || end >= raw.size)
+            return end < raw.size ? end : raw.size;
     }
-    if (size >= raw.size)
-        return raw.size;
+#endif
     while (size < raw.size && raw.data[size] != '/' && raw.data[size] != '~' && raw.data[size] != '\\')
         size++;
     return size;

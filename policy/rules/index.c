@@ -121,12 +121,14 @@ static place *place_after(builder *build, place *parent, slice token)
         if (token.data[at] == '~' && token.data[++at] == '1')
             name[size] = '/';
     }
+    /* Hundreds of names follow a `**`, and every member of a body is held against them. */
+    parent->sketch_mask = parent->is_deep ? 32767 : 2047;
     if (!parent->sketch)
-        parent->sketch = ARENA_ARRAY(build->arena, uint8_t, place_sketch_bits(parent) / 8);
+        parent->sketch = ARENA_ARRAY(build->arena, uint64_t, parent->sketch_mask / 64 + 1);
     if (!parent->sketch)
         return NULL;
-    size_t bit = place_sketch_bit(parent, (slice){name, size});
-    parent->sketch[bit / 8] |= 1U << bit % 8;
+    size_t bit = json_name_mark((slice){name, size}) & parent->sketch_mask;
+    parent->sketch[bit / 64] |= (uint64_t)1 << bit % 64;
     uint64_t index;
     parent->has_indexes |= slice_to_number((slice){name, size}, UINT32_MAX, &index);
     return entry_for(build, &parent->children, (slice){name, size}, sizeof(place));

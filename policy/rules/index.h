@@ -22,7 +22,8 @@ typedef struct rule_group {
  * if the pointer ended in `**`. */
 typedef struct place {
     table children;
-    uint8_t *sketch;    /* a bit for each child's name, which rules out most other names */
+    uint64_t *sketch; /* a bit for the mark of each child's name, which rules out most other names */
+    uint16_t sketch_mask;
     struct place *any;  /* after `*` */
     struct place *deep; /* after `**` */
     bool is_deep;       /* it stands for every value under it, too */
@@ -30,30 +31,15 @@ typedef struct place {
     rule_group *rules;
 } place;
 
-/* Hundreds of names follow a `**`, and every member of a body is held against them. */
-static inline size_t place_sketch_bits(const place *parent)
+static inline bool place_may_have_child(const place *parent, uint16_t name_mark)
 {
-    return parent->is_deep ? 32768 : 2048;
-}
-
-static inline size_t place_sketch_bit(const place *parent, slice name)
-{
-    const uint8_t *bytes = (const uint8_t *)name.data;
-    if (name.size == 0)
-        return 0;
-    return (name.size * 4099 + bytes[0] * 613UL + bytes[name.size / 2] * 29UL + bytes[name.size - 1]) &
-           (place_sketch_bits(parent) - 1);
-}
-
-static inline bool place_may_have_child(const place *parent, slice name)
-{
-    size_t bit = place_sketch_bit(parent, name);
-    return parent->sketch && (parent->sketch[bit / 8] >> bit % 8 & 1);
+    size_t bit = name_mark & parent->sketch_mask;
+    return parent->sketch && (parent->sketch[bit / 64] >> bit % 64 & 1);
 }
 
 static inline const place *place_find_child(const place *parent, slice name)
 {
-    return place_may_have_child(parent, name) ? table_get(&parent->children, name) : NULL;
+    return place_may_have_child(parent, json_name_mark(name)) ? table_get(&parent->children, name) : NULL;
 }
 
 /* The rules for a field. */

@@ -110,6 +110,7 @@ void sieve_yield_free(sieve_yield *yield)
 /* The next run of `wanted` digits. It looks at one byte in `wanted` for as long as those are no digits. */
 static size_t find_digits(slice text, size_t start, size_t wanted)
 {
+    start = vector_skip_to_digits(text, start, wanted);
     while (start + wanted <= text.size) {
         size_t at = start + wanted;
         while (at > start && ascii_is_digit(text.data[at - 1]))

@@ -165,12 +165,10 @@ static inline const json_node *pass_quiet_nodes(const walker *walk, size_t at, c
                                                 const json_node *end)
 {
     const place *deep = walk->selection->places[at];
-    const char *text = walk->holder->view.text.data;
     size_t quiet = quiet_extent(walk, deep);
     for (; from < end; from++)
         if ((from->span == 1 ? from->to : from->from) >= quiet || (from->flags & JSON_NAME_ESCAPED) ||
-            (from->name_from &&
-             place_may_have_child(deep, (slice){text + from->name_from, from->name_to - from->name_from})))
+            (from->name_from && place_may_have_child(deep, from->name_mark)))
             break;
     return from;
 }
@@ -178,10 +176,10 @@ static inline const json_node *pass_quiet_nodes(const walker *walk, size_t at, c
 /* Whether a child's own name or index may lead on from a place in [level, end) that is no `**`. */
 static inline bool may_lead_on(const walker *walk, const json_node *child, size_t level, size_t end)
 {
-    slice name = {walk->holder->view.text.data + child->name_from, child->name_to - child->name_from};
     for (size_t i = level; i < end; i++) {
         const place *place = walk->selection->places[i];
-        if (!place->is_deep && (child->name_from ? place_may_have_child(place, name) : place->has_indexes))
+        if (!place->is_deep &&
+            (child->name_from ? place_may_have_child(place, child->name_mark) : place->has_indexes))
             return true;
     }
     return false;

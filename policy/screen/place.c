@@ -65,6 +65,13 @@ bool member_may_be(slice name, slice wanted)
     return at == name.size || name.data[at] == '\0';
 }
 
+/* Spares most members the comparison above. */
+static inline bool may_start_alike(slice name, slice wanted)
+{
+    return name.size >= wanted.size &&
+           (wanted.size == 0 || (uint8_t)name.data[0] >= 0x80 || !((name.data[0] ^ wanted.data[0]) & ~0x20));
+}
+
 typedef struct {
     const screened_request *request;
     const place *place;
@@ -130,7 +137,7 @@ static bool visit_json(const visitation *self, const json_node *node, slice poin
         slice name = json_raw_name(json, child);
         if ((child->flags & JSON_NAME_ESCAPED) && !json_read_name(json, child, self->request->arena, &name))
             return FAIL_MEMORY(self->fault);
-        if ((any || (name.size >= wanted.size && member_may_be(name, wanted))) &&
+        if ((any || (may_start_alike(name, wanted) && member_may_be(name, wanted))) &&
             !visit_json(self, child, pointer))
             return false;
     }

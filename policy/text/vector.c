@@ -108,6 +108,28 @@ AVX2 static size_t skip_plain(slice text)
     return done;
 }
 
+AVX2 static inline uint64_t find_digits(const char *at)
+{
+    /* The addition moves the ten digits to the bottom of the signed range. */
+    return (uint32_t)_mm256_movemask_epi8(
+        _mm256_cmpgt_epi8(each_byte(INT8_MIN + 10), _mm256_add_epi8(load(at), each_byte(128 - '0'))));
+}
+
+/* For 8 to 16 digits. Such a run that starts in the first 48 of 64 bytes ends within the 64. */
+AVX2 static size_t skip_to_digits(slice text, size_t at, size_t count)
+{
+    for (; at + 64 <= text.size; at += 48) {
+        uint64_t runs = find_digits(text.data + at) | find_digits(text.data + at + 32) << 32;
+        runs &= runs >> 1;
+        runs &= runs >> 2;
+        runs &= runs >> 4;
+        runs &= runs >> (count - 8);
+        if (runs)
+            return at + (size_t)__builtin_ctzll(runs);
+    }
+    return at;
+}
+
 AVX2 static inline uint32_t find_heads(const vector_heads *heads, uint8_t ignored_bits, const char *text)
 {
     __m256i groups = each_byte(-1);
@@ -161,6 +183,13 @@ size_t vector_skip_plain(slice text)
     return __builtin_cpu_supports("avx2") ? skip_plain(text) : 0;
 }
 
+size_t vector_skip_to_digits(slice text, size_t at, size_t count)
+{
+    return count >= 8 && at + 64 <= text.size && __builtin_cpu_supports("avx2")
+               ? skip_to_digits(text, at, count < 16 ? count : 16)
+               : at;
+}
+
 #else
 
 size_t vector_skip_to_heads(UNUSED const vector_heads *heads, UNUSED uint8_t ignored_bits, UNUSED slice text,
@@ -183,6 +212,11 @@ size_t vector_base64_decode(UNUSED slice text, UNUSED const char digits[64], UNU
 size_t vector_skip_plain(UNUSED slice text)
 {
     return 0;
+}
+
+size_t vector_skip_to_digits(UNUSED slice text, size_t at, UNUSED size_t count)
+{
+    return at;
 }
 
 #endif

@@ -11,6 +11,8 @@ size_t vector_base64_encode(slice bytes, const char digits[64], char *out);
 size_t vector_base64_decode(slice text, const char digits[64], char *out);
 /* Passes ASCII that a JSON string holds without an escape. */
 size_t vector_skip_plain(slice text);
+/* Passes offsets from `at` on at which no run of `count` digits starts, and returns the next. */
+size_t vector_skip_to_digits(slice text, size_t at, size_t count);
 
 enum {
     VECTOR_HEAD_SIZE = 4,
