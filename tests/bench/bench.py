@@ -5,7 +5,7 @@ import tempfile
 
 import messages
 from chains import Stage
-from measure import Load, cpu_ratio, interleave, measure, median, memory
+from measure import Load, cpu_ratio, cpu_ratios, interleave, measure, median, memory
 
 
 def table(title: str, *columns: str) -> None:
@@ -24,9 +24,10 @@ def compare(stage: Stage, options: argparse.Namespace) -> None:
              "One request in flight": Load(options.requests // 10, connections=1, streams=1)}
     for title, load in loads.items():
         results = interleave(stage, [(chain, load) for chain in chains], options.rounds)
-        table(title, "Pair", "CPU, µs", "To nghttpx", "Requests/s", "p50, ms", "p99, ms", "Peak MiB")
+        table(title, "Pair", "CPU, µs", "To nghttpx", "Quartiles", "Requests/s", "p50, ms", "p99, ms", "Peak MiB")
         for chain, samples in zip(chains, results):
-            row(chain.name, f"{median(samples, 'cpu'):.1f}", f"{cpu_ratio(samples, results[0]):.2f}×",
+            low, middle, high = cpu_ratios(samples, results[0])
+            row(chain.name, f"{median(samples, 'cpu'):.1f}", f"{middle:.2f}×", f"{low:.2f} to {high:.2f}",
                 f"{median(samples, 'rate'):,.0f}", f"{median(samples, 'p50'):.2f}", f"{median(samples, 'p99'):.2f}",
                 f"{memory(chain):.1f}")
 
@@ -77,8 +78,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="tests/bench/run.sh", description=__doc__)
     parser.add_argument("--only", action="append", choices=parts,
                         help="; ".join(f"{name}: {part.__doc__}" for name, part in parts.items()))
-    parser.add_argument("--rounds", type=int, default=5, help="default: 5")
-    parser.add_argument("--requests", type=int, default=50_000, help="for each pair in each round; default: 50000")
+    parser.add_argument("--rounds", type=int, default=25, help="default: 25")
+    parser.add_argument("--requests", type=int, default=10_000, help="for each pair in each round; default: 10000")
     options = parser.parse_args()
     for name in options.only or parts:
         with tempfile.TemporaryDirectory() as folder:

@@ -76,6 +76,11 @@ def median(samples: list[Sample], name: str) -> float:
     return statistics.median(getattr(sample, name) for sample in samples)
 
 
+def cpu_ratios(samples: list[Sample], base: list[Sample]) -> list[float]:
+    """The quartiles of the ratios within each round."""
+    ratios = [sample.cpu / other.cpu for sample, other in zip(samples, base)]
+    return statistics.quantiles(ratios, method="inclusive") if len(ratios) > 1 else ratios * 3
+
+
 def cpu_ratio(samples: list[Sample], base: list[Sample]) -> float:
-    """The median of the ratios within each round."""
-    return statistics.median(sample.cpu / other.cpu for sample, other in zip(samples, base))
+    return cpu_ratios(samples, base)[1]
