@@ -16,7 +16,10 @@ foreach folder : ['base', 'text', 'json', 'document', 'message', 'jose', 'rules'
   subdir(folder)
 endforeach
 
-library_core = static_library('sepp-core', library_sources,
+subdir('training')
+
+library_core = static_library('sepp-core', library_sources, training_result,
+  c_args: training_arguments,
   include_directories: library_includes,
   dependencies: library_dependencies,
   gnu_symbol_visibility: 'hidden',

@@ -12,6 +12,8 @@ if cmocka.found()
       workdir: meson.project_source_root(),
       timeout: 300)
   endforeach
+  test('training_exchanges_cross', executable('training_exchanges_cross', trainer_sources,
+    dependencies: library_dependency, build_by_default: get_option('tests').enabled()))
 endif
 
 if get_option('fuzzers')

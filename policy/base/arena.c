@@ -144,10 +144,8 @@ arena *arena_borrow(arena *parent, arena_space *space)
     return made;
 }
 
-void arena_destroy(arena *arena)
+void arena_give_back(arena *arena)
 {
-    if (!arena)
-        return;
     for (deferred *each = arena->deferred; each; each = each->next)
         each->cleanup(each->object);
     for (block *each = arena->blocks, *next; each; each = next) {
@@ -156,8 +154,14 @@ void arena_destroy(arena *arena)
     }
     if (arena->size)
         refund(arena, arena->size);
-    if (arena == arena->root)
-        stock_free(arena->stock, arena);
+}
+
+void arena_destroy(arena *arena)
+{
+    if (!arena)
+        return;
+    arena_give_back(arena);
+    stock_free(arena->stock, arena);
 }
 
 void arena_join(arena *arena, arena_share *share)

@@ -23,12 +23,13 @@ void arena_destroy(arena *arena);
 
 /* Working memory for one step, which starts in `space` on the caller's stack. That is still in the
  * processor's cache from the last message, as fresh memory is not. What does not fit counts against
- * `parent`'s limits until arena_destroy. */
+ * `parent`'s limits until arena_give_back, which ends a borrowed arena in place of arena_destroy. */
 typedef struct {
     max_align_t units[16384 / sizeof(max_align_t)];
 } arena_space;
 
 MUST_USE arena *arena_borrow(arena *parent, arena_space *space);
+void arena_give_back(arena *arena);
 
 /* What one party's arenas hold of a budget. It belongs to one thread, and must outlive those arenas. */
 typedef struct {

@@ -135,6 +135,6 @@ bool prins_protect(const prins_channel *channel, const message *message, const c
     flattener flat = {channel, message, content, .readable = buffer_in(scratch),
                       .plaintext = buffer_in(scratch)};
     bool sealed = flatten_and_seal(flat, portions, id, arena, out, fault);
-    arena_destroy(scratch);
+    arena_give_back(scratch);
     return sealed;
 }

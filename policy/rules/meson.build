@@ -1,5 +1,3 @@
-embed = find_program('../embed.sh')
-
 library_sources += files(
   'explain.c', 'fields.c', 'hints.c', 'index.c', 'marks.c', 'needles.c', 'pattern.c', 'policy.c', 'portion.c',
   'rule.c', 'rule_selector.c', 'scopes.c', 'secrets.c', 'select.c', 'selectors.c', 'settle.c', 'sieve.c',

@@ -94,7 +94,7 @@ bool policy_select(const policy_query *query, const message *subject, const cont
             out->items[out->count] = found.items[out->count];
         out->capacity = out->count;
     }
-    arena_destroy(selection.arena);
+    arena_give_back(selection.arena);
     return done;
 }
 

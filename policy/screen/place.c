@@ -68,8 +68,10 @@ bool member_may_be(slice name, slice wanted)
 /* Spares most members the comparison above. */
 static inline bool may_start_alike(slice name, slice wanted)
 {
+    if (!name.data || !wanted.data || wanted.size == 0)
+        return true;
     return name.size >= wanted.size &&
-           (wanted.size == 0 || (uint8_t)name.data[0] >= 0x80 || !((name.data[0] ^ wanted.data[0]) & ~0x20));
+           ((uint8_t)name.data[0] >= 0x80 || !((name.data[0] ^ wanted.data[0]) & ~0x20));
 }
 
 typedef struct {

@@ -99,7 +99,7 @@ static void a_borrowed_arena_counts_against_its_parent_until_it_ends(UNUSED void
     assert_null(arena_allocate(parent, 60000));
     arena_fail_allocation(parent, 1);
     assert_null(arena_allocate(scratch, 1));
-    arena_destroy(scratch);
+    arena_give_back(scratch);
     assert_int_equal(budget.used, before);
     assert_non_null(arena_allocate(parent, 60000));
     arena_destroy(parent);

@@ -33,6 +33,7 @@ static void a_token_ends_at_its_first_special_byte(void **state)
             random_text(&seed, 1 + random_below(&seed, 80),
                         SLICE("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.0\xaf/~\\"), *state);
         slice raw = slice_range(text, 0, random_below(&seed, text.size + 1));
+        assert_non_null(raw.data);
         size_t expected = 0;
         while (expected < raw.size && !strchr("/~\\", raw.data[expected]))
             expected++;
