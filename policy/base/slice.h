@@ -73,25 +73,6 @@ bool slice_ends_with_caseless(slice text, slice suffix);
 size_t slice_find(slice text, slice needle);
 size_t slice_find_byte(slice text, char byte);
 
-static inline bool slice_has_either(slice text, char one, char other)
-{
-    if (text.size > 64)
-        return memchr(text.data, one, text.size) || memchr(text.data, other, text.size);
-    const uint64_t ones = UINT64_MAX / 0xff;
-    uint64_t found = 0;
-    for (size_t at = 0; text.size >= sizeof(found) && at < text.size; at += sizeof(found)) {
-        uint64_t word;
-        memcpy(&word, text.data + (at + sizeof(word) < text.size ? at : text.size - sizeof(word)),
-               sizeof(word));
-        uint64_t a = word ^ ones * (uint8_t)one;
-        uint64_t b = word ^ ones * (uint8_t)other;
-        found |= (((a - ones) & ~a) | ((b - ones) & ~b)) & ones * 0x80;
-    }
-    for (size_t at = 0; text.size < sizeof(found) && at < text.size; at++)
-        found |= text.data[at] == one || text.data[at] == other;
-    return found;
-}
-
 /* Returns what precedes the first `delimiter` (or everything), and leaves what follows it in `rest`. */
 slice slice_cut(slice *rest, char delimiter);
 

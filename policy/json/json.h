@@ -62,9 +62,19 @@ MUST_USE bool json_scan(slice text, json_limits limits, arena *arena, json_docum
 MUST_USE bool json_scan_front(slice text, json_limits limits, arena *arena, json_document *out, fault *fault);
 
 /* Visits the elements or members of `parent`, which may be NULL. */
-#define JSON_FOR_EACH(child, parent)                                \
-    for (const json_node *(child) = (parent) ? (parent) + 1 : NULL; \
-         (child) && (child) < (parent) + (parent)->span; (child) += (child)->span)
+#define JSON_FOR_EACH(child, parent) \
+    for (const json_node *(child) = json_first_child(parent), *child##_end = json_children_end(parent); \
+         (child) != child##_end; (child) += (child)->span)
+
+static inline const json_node *json_first_child(const json_node *parent)
+{
+    return parent ? parent + 1 : NULL;
+}
+
+static inline const json_node *json_children_end(const json_node *parent)
+{
+    return parent ? parent + parent->span : NULL;
+}
 
 /* The value as it is spelled. */
 static inline slice json_spelling(const json_document *document, const json_node *node)

@@ -52,7 +52,7 @@ static bool repeats_a_name(const json_document *document, const json_node *objec
     return false;
 }
 
-bool json_check_names(slice text, const json_node *object, json_name_sorter *sorter, fault *fault)
+NEVER_INLINE bool json_check_names(slice text, const json_node *object, json_name_sorter *sorter, fault *fault)
 {
     const json_document document = {text};
     const json_node *end = object + object->span;

@@ -59,10 +59,13 @@ static const json_node *find_member(const json_document *document, const json_no
 {
     if (!object || object->type != JSON_OBJECT)
         return NULL;
+    uint16_t mark = json_name_mark(name);
     JSON_FOR_EACH(member, object) {
+        bool is_decoded = has_tilde_escape || member->flags & JSON_NAME_ESCAPED;
+        if (!is_decoded && member->name_mark != mark)
+            continue;
         slice raw = json_raw_name(document, member);
-        if (has_tilde_escape || member->flags & JSON_NAME_ESCAPED ? decodes_to(raw, name, has_tilde_escape)
-                                                                  : slice_equal(raw, name))
+        if (is_decoded ? decodes_to(raw, name, has_tilde_escape) : slice_equal(raw, name))
             return member;
     }
     return NULL;

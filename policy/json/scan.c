@@ -1,17 +1,18 @@
-/* The scanner is a loop, not a recursion: while an array or object is open, its `span` holds the index of the
- * one around it. */
+/* The scanner is a loop, not a recursion: while an array or object is open, its `span` holds the distance to the
+ * one around it, and its `to` the names of that one. */
 #include "text/encoding.h"
 #include "json/internal.h"
 
 typedef struct {
     slice text;
     json_node *nodes, *nodes_end;
-    size_t open; /* the innermost open node, if `depth` is not 0 */
-    size_t depth, leaves_left;
+    json_node *open; /* the innermost open node, or the root */
+    size_t depth_left, leaves_left;
     json_limits limits;
     json_name_sorter sorter;
     arena *arena;
     fault *fault;
+    uint32_t *string_ends; /* room to list them ahead, or NULL */
 } scanner;
 
 /* What every token needs. It is kept apart, and only ever handed to steps that are inlined, so that it stays
@@ -19,10 +20,13 @@ typedef struct {
 typedef struct {
     slice text;
     size_t at;
-    json_window window;
+    const uint32_t *string_end; /* of the next string, or 0 if that is not known */
     json_node *next;
+    uint32_t names; /* a bit for the mark of each name in the innermost open node, or MAY_REPEAT */
     char closer; /* the bracket that ends the innermost open node, or NUL */
 } cursor;
+
+static const uint32_t MAY_REPEAT = UINT32_MAX;
 
 static bool refuse(const scanner *s, size_t at, const char *problem)
 {
@@ -70,16 +74,32 @@ static NEVER_INLINE size_t scan_special(const scanner *s, size_t at, json_node *
     return size ? size : refuse(s, at, first == '\\' ? "has a bad escape" : "is not UTF-8");
 }
 
+/* Returns where the string at `at` ends, or 0 after a refusal. */
+static NEVER_INLINE size_t scan_unlisted_string(const scanner *s, size_t at, json_node *node, uint8_t escaped_flag)
+{
+    for (size_t step = 1; step; step = scan_special(s, at, node, escaped_flag)) {
+        at += step;
+        at += json_plain_size((slice){s->text.data + at, s->text.size - at});
+        if (byte_at(s->text, at) == '"')
+            return at + 1;
+    }
+    return 0;
+}
+
 static ALWAYS_INLINE bool scan_string(const scanner *s, cursor *c, json_node *node, uint8_t escaped_flag)
 {
-    for (size_t step = 1; step; step = scan_special(s, c->at, node, escaped_flag)) {
-        c->at = json_plain_end(c->text, c->at + step, &c->window);
-        if (LIKELY(c->at < c->text.size && c->text.data[c->at] == '"')) {
-            c->at++;
-            return true;
-        }
+    if (!LIKELY(*c->string_end) && s->string_ends) {
+        vector_list_string_ends(s->text, c->at, s->string_ends);
+        c->string_end = s->string_ends;
     }
-    return false;
+    if (LIKELY(*c->string_end)) {
+        c->at = *c->string_end++;
+        return true;
+    }
+    c->at = scan_unlisted_string(s, c->at, node, escaped_flag);
+    if (node->flags & JSON_NAME_ESCAPED)
+        c->names = MAY_REPEAT;
+    return c->at;
 }
 
 static inline bool take(slice text, size_t *at, char wanted)
@@ -146,6 +166,8 @@ static ALWAYS_INLINE bool scan_name(const scanner *s, cursor *c, json_node *node
         return false;
     node->name_to = (uint32_t)c->at - 1;
     node->name_mark = json_name_mark((slice){c->text.data + from, c->at - 1 - from});
+    uint32_t bit = 1U << node->name_mark % 32;
+    c->names = c->names & bit ? MAY_REPEAT : c->names | bit;
     if (!is_next(c, ':'))
         return refuse(s, c->at, "lacks a colon");
     c->at++;
@@ -157,31 +179,35 @@ static NEVER_INLINE json_node *grow(scanner *s)
 {
     size_t count = (size_t)(s->nodes_end - s->nodes);
     size_t capacity = count;
+    size_t open = (size_t)(s->open - s->nodes);
     json_node *nodes = arena_reserve(s->arena, s->nodes, count, &capacity, sizeof(json_node));
     if (!nodes)
         return NULL;
     s->nodes = nodes;
     s->nodes_end = nodes + capacity;
+    s->open = nodes + open;
     return nodes + count;
 }
 
 static ALWAYS_INLINE bool count_leaf(scanner *s, size_t at)
 {
-    return LIKELY(s->leaves_left-- > 0) ||
+    return LIKELY(--s->leaves_left != SIZE_MAX) ||
            FAIL(s->fault, REASON_TOO_COMPLEX, "JSON has more than %zu leaves at offset %zu", s->limits.leaves,
                 at);
 }
 
 static ALWAYS_INLINE bool open_container(scanner *s, cursor *c, json_node *node, json_type type)
 {
-    if (s->depth == s->limits.depth)
-        return FAIL(s->fault, REASON_TOO_COMPLEX, "JSON is nested more than %zu deep at offset %zu", s->depth,
+    if (--s->depth_left == SIZE_MAX)
+        return FAIL(s->fault, REASON_TOO_COMPLEX, "JSON is nested more than %zu deep at offset %zu", s->limits.depth,
                     c->at);
-    if (s->depth++)
-        s->nodes[s->open].flags |= JSON_NESTED;
+    if (c->closer)
+        s->open->flags |= JSON_NESTED;
     node->type = (uint8_t)type;
-    node->span = (uint32_t)s->open;
-    s->open = (size_t)(node - s->nodes);
+    node->span = (uint32_t)(node - s->open);
+    node->to = c->names;
+    s->open = node;
+    c->names = 0;
     c->closer = type == JSON_OBJECT ? '}' : ']';
     c->at++;
     return true;
@@ -189,16 +215,18 @@ static ALWAYS_INLINE bool open_container(scanner *s, cursor *c, json_node *node,
 
 static ALWAYS_INLINE bool close_container(scanner *s, cursor *c)
 {
-    json_node *node = &s->nodes[s->open];
+    json_node *node = s->open;
     size_t span = (size_t)(c->next - node);
-    s->open = node->span;
-    s->depth--;
-    c->closer = (char)(!s->depth ? 0 : s->nodes[s->open].type == JSON_OBJECT ? '}' : ']');
+    bool may_repeat = c->names == MAY_REPEAT;
+    s->open -= node->span;
+    s->depth_left++;
+    c->closer = (char)(s->open == node ? 0 : s->open->type == JSON_OBJECT ? '}' : ']');
+    c->names = node->to;
     node->span = (uint32_t)span;
     node->to = (uint32_t)++c->at;
     if (span == 1)
         return count_leaf(s, c->at);
-    return node->type == JSON_ARRAY || span == 2 || json_check_names(s->text, node, &s->sorter, s->fault);
+    return !may_repeat || json_check_names(s->text, node, &s->sorter, s->fault);
 }
 
 /* Takes closing brackets and a comma, up to the next value or the end of the root. */
@@ -247,8 +275,10 @@ static NEVER_INLINE bool scan(slice text, bool whole, json_limits limits, arena 
     json_node *nodes = arena_allocate(arena, capacity * sizeof(json_node));
     if (!nodes)
         return FAIL_MEMORY(fault);
-    scanner s = {text, nodes, nodes + capacity, 0, 0, limits.leaves, limits, {arena}, arena, fault};
-    cursor c = {.text = text, .window = JSON_WINDOW_BEFORE_TEXT, .next = nodes};
+    uint32_t string_ends[VECTOR_STRING_ENDS];
+    string_ends[0] = 0;
+    scanner s = {text, nodes, nodes + capacity, nodes, limits.depth, limits.leaves, limits, {arena}, arena, fault, whole ? string_ends : NULL};
+    cursor c = {.text = text, .string_end = string_ends, .next = nodes};
     do {
         if (!scan_value(&s, &c))
             return false;

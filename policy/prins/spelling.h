@@ -1,10 +1,7 @@
 /* The inside of a JSON string, as it is spelled: `raw` is text that the scanner has accepted. */
 #pragma once
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
+#include "base/block.h"
 #include "base/buffer.h"
 
 /* `*at` is just after a backslash. */
@@ -26,10 +23,9 @@ static inline size_t spelling_token_size(slice raw, UNUSED size_t readable)
     size_t size = 0;
 #ifdef __SSE2__
     for (; readable - size >= 16; size += 16) {
-        __m128i block = _mm_loadu_si128((const __m128i *)(const void *)(raw.data + size));
-        unsigned found = (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(block, _mm_set1_epi8('/')) |
-                                                     _mm_cmpeq_epi8(block, _mm_set1_epi8('~')) |
-                                                     _mm_cmpeq_epi8(block, _mm_set1_epi8('\\')));
+        __m128i block = block_at(raw.data + size);
+        unsigned found = (unsigned)_mm_movemask_epi8(block_equals(block, '/') | block_equals(block, '~') |
+                                                     block_equals(block, '\\'));
         size_t end = size + (size_t)__builtin_ctz(found | 1U << 16);
         if (found || end >= raw.size)
             return end < raw.size ? end : raw.size;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/block.h"
 
 typedef struct {
     slice text;

@@ -1,1 +1,1 @@
-library_sources += files('base64.c', 'encoding.c', 'vector.c')
+library_sources += files('base64.c', 'encoding.c', 'vector_base64.c', 'vector_json.c', 'vector_search.c')

@@ -15,9 +15,14 @@ size_t vector_skip_plain(slice text);
 size_t vector_skip_to_digits(slice text, size_t at, size_t count);
 
 enum {
+    VECTOR_STRING_ENDS = 256,
     VECTOR_HEAD_SIZE = 4,
     VECTOR_BLOCK_SIZE = 32
 };
+
+/* A JSON string opens at `at`. Lists the offsets just past it and the strings that follow, and a 0. The list
+ * stops at the first byte that needs a closer look: a backslash, a control character or one past ASCII. */
+void vector_list_string_ends(slice text, size_t at, uint32_t ends[VECTOR_STRING_ENDS]);
 
 /* The first four bytes of many strings, in eight groups. For each of the bytes and each value of its low and
  * high half, a bit for each group that has it. All zeroes is empty. */

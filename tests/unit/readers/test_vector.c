@@ -2,6 +2,7 @@
 #include "prins/spelling.h"
 #include "text/vector.h"
 #include "trials.h"
+#include "json/internal.h"
 
 static size_t first_run(slice text, size_t at, size_t count)
 {
@@ -41,11 +42,72 @@ static void a_token_ends_at_its_first_special_byte(void **state)
     }
 }
 
+/* `usual`, but for up to two bytes of `rare`. */
+static slice spotted_text(uint64_t *seed, size_t size, slice usual, slice rare, arena *arena)
+{
+    char *text = arena_allocate(arena, size + 1);
+    assert_non_null(text);
+    for (size_t at = 0; at < size; at++)
+        text[at] = usual.data[random_below(seed, usual.size)];
+    for (size_t spots = size ? random_below(seed, 3) : 0; spots; spots--)
+        text[random_below(seed, size)] = rare.data[random_below(seed, rare.size)];
+    return (slice){text, size};
+}
+
+static bool is_unusual(char byte)
+{
+    return (signed char)byte < ' ' || byte == '\\';
+}
+
+static void the_listed_ends_are_those_of_the_first_plain_strings(void **state)
+{
+    const slice alphabets[] = {SLICE("\""), SLICE("\"a"), SLICE("\" !#[]{}:,\x7f"),
+                               SLICE("\"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789")};
+    uint64_t seed = 3;
+    size_t listed = 0;
+    for (size_t trial = 0; trial < 20000; trial++) {
+        slice text = spotted_text(&seed, random_below(&seed, 900), alphabets[trial % COUNT_OF(alphabets)],
+                                  SLICE("\\\x1f\x80\xff\n"), *state);
+        size_t at = random_below(&seed, text.size + 1);
+        while (at < text.size && text.data[at] != '"')
+            at++;
+        if (at == text.size)
+            continue;
+        uint32_t ends[VECTOR_STRING_ENDS];
+        vector_list_string_ends(text, at, ends);
+        const uint32_t *next = ends;
+        for (size_t quotes = 0; *next && at < text.size && !is_unusual(text.data[at]); at++)
+            if (text.data[at] == '"' && ++quotes % 2 == 0)
+                assert_int_equal(*next++, at + 1);
+        assert_int_equal(*next, 0);
+        listed += (size_t)(next - ends);
+    }
+    if (!listed)
+        skip();
+}
+
+static void a_short_text_is_searched_to_its_last_byte(void **state)
+{
+    uint64_t seed = 4;
+    for (size_t trial = 0; trial < 50000; trial++) {
+        slice text = spotted_text(&seed, random_below(&seed, trial % 2 ? 20 : 150), SLICE("az !#[]\x7f"),
+                                  SLICE("%\"\\\x1f\x80"), *state);
+        size_t plain = 0;
+        while (plain < text.size && !is_unusual(text.data[plain]) && text.data[plain] != '"')
+            plain++;
+        assert_int_equal(json_plain_size(text), plain);
+        assert_int_equal(slice_has_either(text, '%', '\\'),
+                         memchr(text.data, '%', text.size) || memchr(text.data, '\\', text.size));
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         ARENA_TEST(no_run_of_digits_is_passed),
         ARENA_TEST(a_token_ends_at_its_first_special_byte),
+        ARENA_TEST(the_listed_ends_are_those_of_the_first_plain_strings),
+        ARENA_TEST(a_short_text_is_searched_to_its_last_byte),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,19 +1,6 @@
-#include "text/vector.h"
+#include "text/avx2.h"
 
 #if defined(__x86_64__)
-#include <immintrin.h>
-
-#define AVX2 __attribute__((target("avx2")))
-
-AVX2 static __m256i load(const char *at)
-{
-    return _mm256_loadu_si256((const __m256i *)(const void *)at);
-}
-
-AVX2 static __m256i each_byte(int value)
-{
-    return _mm256_set1_epi8((char)value);
-}
 
 /* Spreads the 12 bytes at the front of each half over 16 bytes of six bits. The multiplications are shifts
  * by a different amount in each 16-bit lane (Muła and Lemire, ACM TWEB 12(3), 2018). */
@@ -55,12 +42,6 @@ AVX2 static __m256i join_sextets(__m256i sextets)
                                        _mm256_setr_epi32(0, 1, 2, 4, 5, 6, 7, 7));
 }
 
-AVX2 static __m256i look_up(const uint8_t table[16], __m256i halves)
-{
-    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table)),
-                               halves & each_byte(15));
-}
-
 AVX2 static size_t decode(slice text, const char digits[64], char *out)
 {
     /* By a character's low half, a bit for each high half with which it is a letter or a decimal digit. */
@@ -92,82 +73,6 @@ AVX2 static size_t decode(slice text, const char digits[64], char *out)
     return done;
 }
 
-AVX2 static size_t skip_plain(slice text)
-{
-    size_t done = 0;
-    for (; text.size - done >= 32; done += 32) {
-        __m256i block = load(text.data + done);
-        /* The comparison is signed, so bytes past ASCII are below the space too. */
-        __m256i special = _mm256_cmpgt_epi8(each_byte(' '), block) |
-                          _mm256_cmpeq_epi8(block, each_byte('"')) |
-                          _mm256_cmpeq_epi8(block, each_byte('\\'));
-        unsigned found = (unsigned)_mm256_movemask_epi8(special);
-        if (found)
-            return done + (size_t)__builtin_ctz(found);
-    }
-    return done;
-}
-
-AVX2 static inline uint64_t find_digits(const char *at)
-{
-    /* The addition moves the ten digits to the bottom of the signed range. */
-    return (uint32_t)_mm256_movemask_epi8(
-        _mm256_cmpgt_epi8(each_byte(INT8_MIN + 10), _mm256_add_epi8(load(at), each_byte(128 - '0'))));
-}
-
-/* For 8 to 16 digits. Such a run that starts in the first 48 of 64 bytes ends within the 64. */
-AVX2 static size_t skip_to_digits(slice text, size_t at, size_t count)
-{
-    for (; at + 64 <= text.size; at += 48) {
-        uint64_t runs = find_digits(text.data + at) | find_digits(text.data + at + 32) << 32;
-        runs &= runs >> 1;
-        runs &= runs >> 2;
-        runs &= runs >> 4;
-        runs &= runs >> (count - 8);
-        if (runs)
-            return at + (size_t)__builtin_ctzll(runs);
-    }
-    return at;
-}
-
-AVX2 static inline uint32_t find_heads(const vector_heads *heads, uint8_t ignored_bits, const char *text)
-{
-    __m256i groups = each_byte(-1);
-#pragma GCC unroll 4
-    for (size_t i = 0; i < VECTOR_HEAD_SIZE; i++) {
-        __m256i block = load(text + i) | each_byte(ignored_bits);
-        groups &=
-            look_up(heads->halves[i][0], block) & look_up(heads->halves[i][1], _mm256_srli_epi16(block, 4));
-    }
-    return ~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(groups, _mm256_setzero_si256()));
-}
-
-AVX2 static size_t skip_to_heads(const vector_heads *heads, uint8_t ignored_bits, slice text, size_t at,
-                                 uint32_t *starts)
-{
-    size_t last = text.size - (VECTOR_BLOCK_SIZE + VECTOR_HEAD_SIZE - 1);
-    for (; at <= last; at += VECTOR_BLOCK_SIZE) {
-        uint32_t found = find_heads(heads, ignored_bits, text.data + at);
-        if (found) {
-            *starts = found;
-            return at;
-        }
-    }
-    if (at >= last + VECTOR_BLOCK_SIZE)
-        return at;
-    *starts = find_heads(heads, ignored_bits, text.data + last) >> (at - last);
-    return *starts ? at : last + VECTOR_BLOCK_SIZE;
-}
-
-size_t vector_skip_to_heads(const vector_heads *heads, uint8_t ignored_bits, slice text, size_t at,
-                            uint32_t *starts)
-{
-    *starts = 0;
-    return text.size >= VECTOR_BLOCK_SIZE + VECTOR_HEAD_SIZE - 1 && __builtin_cpu_supports("avx2")
-               ? skip_to_heads(heads, ignored_bits, text, at, starts)
-               : at;
-}
-
 size_t vector_base64_encode(slice bytes, const char digits[64], char *out)
 {
     return bytes.size >= 28 && __builtin_cpu_supports("avx2") ? encode(bytes, digits, out) : 0;
@@ -178,26 +83,7 @@ size_t vector_base64_decode(slice text, const char digits[64], char *out)
     return text.size >= 44 && __builtin_cpu_supports("avx2") ? decode(text, digits, out) : 0;
 }
 
-size_t vector_skip_plain(slice text)
-{
-    return __builtin_cpu_supports("avx2") ? skip_plain(text) : 0;
-}
-
-size_t vector_skip_to_digits(slice text, size_t at, size_t count)
-{
-    return count >= 8 && at + 64 <= text.size && __builtin_cpu_supports("avx2")
-               ? skip_to_digits(text, at, count < 16 ? count : 16)
-               : at;
-}
-
 #else
-
-size_t vector_skip_to_heads(UNUSED const vector_heads *heads, UNUSED uint8_t ignored_bits, UNUSED slice text,
-                            size_t at, uint32_t *starts)
-{
-    *starts = 0;
-    return at;
-}
 
 size_t vector_base64_encode(UNUSED slice bytes, UNUSED const char digits[64], UNUSED char *out)
 {
@@ -207,16 +93,6 @@ size_t vector_base64_encode(UNUSED slice bytes, UNUSED const char digits[64], UN
 size_t vector_base64_decode(UNUSED slice text, UNUSED const char digits[64], UNUSED char *out)
 {
     return 0;
-}
-
-size_t vector_skip_plain(UNUSED slice text)
-{
-    return 0;
-}
-
-size_t vector_skip_to_digits(UNUSED slice text, size_t at, UNUSED size_t count)
-{
-    return at;
 }
 
 #endif

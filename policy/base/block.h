@@ -1,0 +1,54 @@
+/* Sixteen bytes at a time, for texts too short to be worth a call. */
+#pragma once
+
+#include "base/slice.h"
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+
+static inline __m128i block_at(const char *at)
+{
+    return _mm_loadu_si128((const __m128i *)(const void *)at);
+}
+
+/* The last 16 bytes of a text of 4 or more. A shorter text is there whole, with some of its bytes repeated. */
+static ALWAYS_INLINE __m128i block_at_end(slice text)
+{
+    const char *end = text.data + text.size;
+    if (text.size >= 16)
+        return block_at(end - 16);
+    if (text.size >= 8)
+        return _mm_unpacklo_epi64(_mm_loadu_si64(text.data), _mm_loadu_si64(end - 8));
+    int first;
+    int last;
+    memcpy(&first, text.data, sizeof(first));
+    memcpy(&last, end - sizeof(last), sizeof(last));
+    return _mm_setr_epi32(first, last, first, last);
+}
+
+static inline __m128i block_equals(__m128i block, char byte)
+{
+    return _mm_cmpeq_epi8(block, _mm_set1_epi8(byte));
+}
+#endif
+
+static inline bool slice_has_either(slice text, char one, char other)
+{
+    if (text.size > 128)
+        return memchr(text.data, one, text.size) || memchr(text.data, other, text.size);
+#ifdef __SSE2__
+    if (text.size >= 4) {
+        __m128i last = block_at_end(text);
+        __m128i found = block_equals(last, one) | block_equals(last, other);
+        for (size_t at = 0; at + 16 < text.size; at += 16) {
+            __m128i block = block_at(text.data + at);
+            found |= block_equals(block, one) | block_equals(block, other);
+        }
+        return _mm_movemask_epi8(found);
+    }
+#endif
+    for (size_t at = 0; at < text.size; at++)
+        if (text.data[at] == one || text.data[at] == other)
+            return true;
+    return false;
+}
