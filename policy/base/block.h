@@ -3,6 +3,20 @@
 
 #include "base/slice.h"
 
+enum {
+    BLOCK_OVERRUN = 32
+};
+
+/* Reads and writes up to BLOCK_OVERRUN bytes more than `text` has, since a fixed size needs no call. Returns
+ * the end of the copy. */
+static ALWAYS_INLINE char *block_copy(char *to, slice text)
+{
+    memcpy(to, text.data, BLOCK_OVERRUN);
+    if (text.size > BLOCK_OVERRUN)
+        memcpy(to + BLOCK_OVERRUN, text.data + BLOCK_OVERRUN, text.size - BLOCK_OVERRUN);
+    return to + text.size;
+}
+
 #ifdef __SSE2__
 #include <emmintrin.h>
 
@@ -11,7 +25,8 @@ static inline __m128i block_at(const char *at)
     return _mm_loadu_si128((const __m128i *)(const void *)at);
 }
 
-/* The last 16 bytes of a text of 4 or more. A shorter text is there whole, with some of its bytes repeated. */
+/* The last 16 bytes of a text of 4 or more. A shorter text is there whole, with some of its bytes repeated.
+ */
 static ALWAYS_INLINE __m128i block_at_end(slice text)
 {
     const char *end = text.data + text.size;

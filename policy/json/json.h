@@ -62,7 +62,7 @@ MUST_USE bool json_scan(slice text, json_limits limits, arena *arena, json_docum
 MUST_USE bool json_scan_front(slice text, json_limits limits, arena *arena, json_document *out, fault *fault);
 
 /* Visits the elements or members of `parent`, which may be NULL. */
-#define JSON_FOR_EACH(child, parent) \
+#define JSON_FOR_EACH(child, parent)                                                                    \
     for (const json_node *(child) = json_first_child(parent), *child##_end = json_children_end(parent); \
          (child) != child##_end; (child) += (child)->span)
 

@@ -52,7 +52,8 @@ static bool repeats_a_name(const json_document *document, const json_node *objec
     return false;
 }
 
-NEVER_INLINE bool json_check_names(slice text, const json_node *object, json_name_sorter *sorter, fault *fault)
+NEVER_INLINE bool json_check_names(slice text, const json_node *object, json_name_sorter *sorter,
+                                   fault *fault)
 {
     const json_document document = {text};
     const json_node *end = object + object->span;

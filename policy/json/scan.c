@@ -1,5 +1,5 @@
-/* The scanner is a loop, not a recursion: while an array or object is open, its `span` holds the distance to the
- * one around it, and its `to` the names of that one. */
+/* The scanner is a loop, not a recursion: while an array or object is open, its `span` holds the distance to
+ * the one around it, and its `to` the names of that one. */
 #include "text/encoding.h"
 #include "json/internal.h"
 
@@ -23,7 +23,7 @@ typedef struct {
     const uint32_t *string_end; /* of the next string, or 0 if that is not known */
     json_node *next;
     uint32_t names; /* a bit for the mark of each name in the innermost open node, or MAY_REPEAT */
-    char closer; /* the bracket that ends the innermost open node, or NUL */
+    char closer;    /* the bracket that ends the innermost open node, or NUL */
 } cursor;
 
 static const uint32_t MAY_REPEAT = UINT32_MAX;
@@ -75,7 +75,8 @@ static NEVER_INLINE size_t scan_special(const scanner *s, size_t at, json_node *
 }
 
 /* Returns where the string at `at` ends, or 0 after a refusal. */
-static NEVER_INLINE size_t scan_unlisted_string(const scanner *s, size_t at, json_node *node, uint8_t escaped_flag)
+static NEVER_INLINE size_t scan_unlisted_string(const scanner *s, size_t at, json_node *node,
+                                                uint8_t escaped_flag)
 {
     for (size_t step = 1; step; step = scan_special(s, at, node, escaped_flag)) {
         at += step;
@@ -199,8 +200,8 @@ static ALWAYS_INLINE bool count_leaf(scanner *s, size_t at)
 static ALWAYS_INLINE bool open_container(scanner *s, cursor *c, json_node *node, json_type type)
 {
     if (--s->depth_left == SIZE_MAX)
-        return FAIL(s->fault, REASON_TOO_COMPLEX, "JSON is nested more than %zu deep at offset %zu", s->limits.depth,
-                    c->at);
+        return FAIL(s->fault, REASON_TOO_COMPLEX, "JSON is nested more than %zu deep at offset %zu",
+                    s->limits.depth, c->at);
     if (c->closer)
         s->open->flags |= JSON_NESTED;
     node->type = (uint8_t)type;
@@ -277,7 +278,8 @@ static NEVER_INLINE bool scan(slice text, bool whole, json_limits limits, arena 
         return FAIL_MEMORY(fault);
     uint32_t string_ends[VECTOR_STRING_ENDS];
     string_ends[0] = 0;
-    scanner s = {text, nodes, nodes + capacity, nodes, limits.depth, limits.leaves, limits, {arena}, arena, fault, whole ? string_ends : NULL};
+    scanner s = {text,  nodes, nodes + capacity,          nodes, limits.depth, limits.leaves, limits, {arena},
+                 arena, fault, whole ? string_ends : NULL};
     cursor c = {.text = text, .string_end = string_ends, .next = nodes};
     do {
         if (!scan_value(&s, &c))

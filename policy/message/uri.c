@@ -6,7 +6,7 @@
 
 static bool is_alphanumeric(char c)
 {
-    return ascii_is_digit(c) || (ascii_lower(c) >= 'a' && ascii_lower(c) <= 'z');
+    return ascii_is_letter(c) || ascii_is_digit(c);
 }
 
 static bool is_address(slice host, int family)
@@ -34,12 +34,13 @@ static bool is_name(slice host)
     size_t label = 0;
     for (size_t i = 0; i < host.size; i++) {
         char c = host.data[i];
-        if (c == '.' && i > label)
-            label = i + 1;
-        else if (i - label >= 63 || !(is_alphanumeric(c) || c == '-' || c == '_'))
+        if (is_alphanumeric(c) || c == '-' || c == '_')
+            continue;
+        if (c != '.' || i == label || i - label > 63)
             return false;
+        label = i + 1;
     }
-    return host.size <= 253 && !is_number(slice_from(host, label));
+    return host.size <= 253 && host.size - label <= 63 && !is_number(slice_from(host, label));
 }
 
 bool uri_from_authority(slice scheme, slice authority, uri *out)

@@ -4,10 +4,6 @@
 #include "prins/spelling.h"
 #include "text/encoding.h"
 
-enum {
-    SHORT_COPY = 32
-};
-
 typedef struct {
     flattener *flat;
     const json_document *json;
@@ -138,41 +134,49 @@ static void write_reference(body_walk *walk, const json_node *content_id, size_t
     buffer_append(&flat->readable, SLICE("},"));
 }
 
-/* Copies more than it is asked to where that is allowed, since a fixed size needs no call. */
-static inline char *copy(char *at, const char *from, size_t size, size_t readable)
-{
-    if (size <= SHORT_COPY && readable >= SHORT_COPY)
-        memcpy(at, from, SHORT_COPY);
-    else
-        memcpy(at, from, size);
-    return at + size;
-}
-
-/* The usual entry in one step: a readable scalar, under a name that needs no escapes. */
-static inline bool write_usual_member(body_walk *walk, const json_node *member, slice name)
+/* Writes members for as long as they are of the usual kind: readable scalars, under names that need no
+ * escapes. Returns the first that is not, or that is too near the end of the text or of the room for it. */
+static inline const json_node *write_usual_members(body_walk *walk, const json_node *member,
+                                                   const json_node *end)
 {
     slice text = walk->json->text;
-    size_t value_size = member->to - member->from;
-    if (member->span > 1 || walk->next_part < walk->flat->content->part_count)
-        return false;
+    if (member->span > 1 || walk->next_part < walk->flat->content->part_count || text.size < BLOCK_OVERRUN ||
+        !buffer_reserve(&walk->pointer, BLOCK_OVERRUN))
+        return member;
     while (!run_is_empty(walk->secret) && walk->secret.next->to <= member->from)
         walk->secret.next++;
-    if (!run_is_empty(walk->secret) && walk->secret.next->from < member->to)
-        return false;
+    size_t clear = text.size - BLOCK_OVERRUN;
+    if (!run_is_empty(walk->secret) && walk->secret.next->from < clear)
+        clear = walk->secret.next->from;
     buffer *out = &walk->flat->readable;
     slice pointer = buffer_slice(&walk->pointer);
-    char *at = buffer_reserve(out, pointer.size + name.size + value_size + 3 * (size_t)SHORT_COPY);
-    if (!at)
-        return false;
-    at = mempcpy(at, BEFORE_PATH.data, BEFORE_PATH.size);
-    at = pointer.size ? copy(at, pointer.data, pointer.size, walk->pointer.capacity) : at;
-    *at++ = '/';
-    at = copy(at, name.data, name.size, text.size - member->name_from);
-    at = mempcpy(at, BEFORE_VALUE.data, BEFORE_VALUE.size);
-    at = copy(at, text.data + member->from, value_size, text.size - member->from);
-    at = mempcpy(at, "},", 2);
+    size_t overhead = BEFORE_PATH.size + pointer.size + BEFORE_VALUE.size + BLOCK_OVERRUN;
+    char *at = out->data + out->size;
+    const char *room_end = out->data + out->capacity;
+    for (; member != end && member->span == 1 && member->to <= clear; member++) {
+        slice name = {text.data + member->name_from, member->name_to - member->name_from};
+        slice value = {text.data + member->from, member->to - member->from};
+        if (overhead + member->to - member->name_from >= (size_t)(room_end - at) ||
+            spelling_token_size(name, name.size + BLOCK_OVERRUN) != name.size)
+            break;
+        at = block_copy(mempcpy(at, BEFORE_PATH.data, BEFORE_PATH.size), pointer);
+        *at++ = '/';
+        at = mempcpy(block_copy(at, name), BEFORE_VALUE.data, BEFORE_VALUE.size);
+        at = mempcpy(block_copy(at, value), "},", 2);
+    }
     out->size = (size_t)(at - out->data);
-    return true;
+    return member;
+}
+
+static inline void append_name(body_walk *walk, const json_node *member)
+{
+    slice name = json_raw_name(walk->json, member);
+    size_t readable = walk->json->text.size - member->name_from;
+    char *at = buffer_reserve(&walk->pointer, name.size + BLOCK_OVERRUN);
+    if (at && readable >= BLOCK_OVERRUN && spelling_token_size(name, readable) == name.size)
+        walk->pointer.size = (size_t)(block_copy(at, name) - walk->pointer.data);
+    else
+        spelling_append_token(&walk->pointer, name);
 }
 
 static void write_node(body_walk *walk, const json_node *node)
@@ -183,21 +187,16 @@ static void write_node(body_walk *walk, const json_node *node)
     }
     size_t own_size = walk->pointer.size;
     size_t position = 0;
-    JSON_FOR_EACH(child, node) {
-        if (flatten_is_full(walk->flat))
+    const json_node *end = json_children_end(node);
+    for (const json_node *child = node + 1; child != end && !flatten_is_full(walk->flat);
+         child += child->span) {
+        if (node->type == JSON_OBJECT && (child = write_usual_members(walk, child, end)) == end)
             return;
-        slice name = json_raw_name(walk->json, child);
-        bool is_plain = node->type == JSON_OBJECT &&
-                        spelling_token_size(name, walk->json->text.size - child->name_from) == name.size;
-        if (is_plain && write_usual_member(walk, child, name))
-            continue;
         buffer_append_byte(&walk->pointer, '/');
         if (node->type == JSON_ARRAY)
             buffer_append_number(&walk->pointer, position++);
-        else if (is_plain)
-            buffer_append(&walk->pointer, name);
         else
-            spelling_append_token(&walk->pointer, name);
+            append_name(walk, child);
         if (refers_to_next_part(walk, node, child))
             write_reference(walk, child, own_size);
         else

@@ -18,9 +18,8 @@ void rebuild_report(rebuilder *rebuild, const char *failure_reason, const char *
 static bool is_made_of(slice text, const char *others)
 {
     for (size_t i = 0; i < text.size; i++) {
-        char c = ascii_lower(text.data[i]);
-        if (!(c >= 'a' && c <= 'z') && !ascii_is_digit(c) && c != '-' && c != '.' &&
-            !(c && strchr(others, c)))
+        char c = text.data[i];
+        if (!ascii_is_letter(c) && !ascii_is_digit(c) && c != '-' && c != '.' && !(c && strchr(others, c)))
             return false;
     }
     return text.size > 0;
@@ -151,14 +150,13 @@ static bool lower_name(rebuilder *rebuild, slice *name)
 {
     char *copy = NULL;
     for (size_t i = 0; i < name->size; i++) {
-        char lower = ascii_lower(name->data[i]);
-        if (lower == name->data[i])
+        if (name->data[i] < 'A' || name->data[i] > 'Z')
             continue;
         if (!copy)
             copy = arena_copy(rebuild->arena, *name);
         if (!copy)
             return FAIL_MEMORY(rebuild->fault);
-        copy[i] = lower;
+        copy[i] = ascii_lower(copy[i]);
     }
     if (copy)
         name->data = copy;

@@ -1,7 +1,5 @@
 #include "prins/shortcut.h"
 
-#include <endian.h>
-
 #include "prins/flatten.h"
 #include "prins/placeholder.h"
 #include "prins/spelling.h"
@@ -16,7 +14,7 @@ enum {
 static const slice BEFORE_INDEX = SLICE_INIT("{\"" PLACEHOLDER_NAME "\":");
 
 /* The arrays and objects that are open around the last leaf. Every path is followed by BEFORE_VALUE, so a
- * word can be read anywhere in it. */
+ * block can be read anywhere in it. */
 typedef struct {
     slice path;
     size_t depth;
@@ -45,16 +43,20 @@ static ALWAYS_INLINE bool take(slice *rest, slice expected)
 static inline size_t common_size(slice a, slice b)
 {
     size_t most = a.size < b.size ? a.size : b.size;
-    for (size_t size = 0; size < most; size += WORD) {
-        uint64_t words[2];
-        memcpy(&words[0], a.data + size, WORD);
-        memcpy(&words[1], b.data + size, WORD);
-        if (words[0] != words[1]) {
-            size += (size_t)__builtin_ctzll(le64toh(words[0] ^ words[1])) / 8;
-            return size < most ? size : most;
+    size_t size = 0;
+#ifdef __SSE2__
+    for (unsigned differing; size < most; size += 16)
+        if ((differing = (unsigned)_mm_movemask_epi8(
+                             _mm_cmpeq_epi8(block_at(a.data + size), block_at(b.data + size))) ^
+                         0xffff)) {
+            size += (size_t)__builtin_ctz(differing);
+            break;
         }
-    }
-    return most;
+#else
+    while (size < most && a.data[size] == b.data[size])
+        size++;
+#endif
+    return size < most ? size : most;
 }
 
 static inline char *close_levels(nesting *open, size_t depth, char *at)
@@ -74,9 +76,7 @@ static inline bool is_index(slice token, size_t index)
 static inline char *write_name(slice name, char *at)
 {
     *at++ = '"';
-    for (size_t done = 0; done < name.size; done += WORD)
-        memcpy(at + done, name.data + done, WORD);
-    at += name.size;
+    at = block_copy(at, name);
     *at++ = '"';
     *at++ = ':';
     return at;
@@ -86,9 +86,9 @@ static inline char *write_name(slice name, char *at)
 static inline char *move_to(nesting *open, slice path, char *at)
 {
     size_t common = common_size(open->path, path);
-    size_t level = 0;
-    while (level < open->depth && open->levels[level].token_end < common)
-        level++;
+    size_t level = open->depth;
+    while (level && open->levels[level - 1].token_end >= common)
+        level--;
     at = close_levels(open, level + 1, at);
     for (size_t end = level ? open->levels[level - 1].token_end : 0; end < path.size; level++) {
         slice token = {path.data + end + 1, path.size - end - 1};
@@ -173,11 +173,14 @@ bool shortcut_write_body(rebuilder *rebuild, slice entries, buffer *out)
         if (path.size == 0 || !take(&entries, BEFORE_VALUE))
             return false;
         size_t size = plain_value_size(entries);
-        char *at = buffer_reserve(out, DEEPEST + BYTES_PER_PATH_BYTE * path.size + WORD + size);
+        char *at = buffer_reserve(out, DEEPEST + BYTES_PER_PATH_BYTE * path.size + BLOCK_OVERRUN + size);
         at = at ? move_to(&open, path, at) : NULL;
         if (!at)
             return false;
-        memcpy(at, entries.data, size);
+        if (entries.size >= BLOCK_OVERRUN)
+            block_copy(at, (slice){entries.data, size});
+        else
+            memcpy(at, entries.data, size);
         out->size = (size_t)(at - out->data) + size;
         size = size ? size : write_other_value(rebuild, entries, out);
         entries = (slice){entries.data + size, entries.size - size};

@@ -14,11 +14,6 @@ static inline size_t head_size(needle_kind kind)
     return kind == NEEDLES_EXACT ? sizeof(uint64_t) : sizeof(uint32_t);
 }
 
-static inline uint8_t ignored_bits(needle_kind kind)
-{
-    return kind == NEEDLES_EXACT ? 0 : 0x20;
-}
-
 static inline uint64_t head_at(needle_kind kind, const char *text)
 {
     if (kind == NEEDLES_EXACT) {
@@ -52,10 +47,11 @@ static bool is_same(needle_kind kind, slice a, slice b)
 {
     if (kind == NEEDLES_EXACT || a.size != b.size)
         return slice_equal(a, b);
-    for (size_t i = 0; i < a.size; i++)
-        if ((a.data[i] ^ b.data[i]) & ~0x20)
+    size_t last = a.size - head_size(kind);
+    for (size_t at = 0; at < last; at += head_size(kind))
+        if (head_at(kind, a.data + at) != head_at(kind, b.data + at))
             return false;
-    return true;
+    return head_at(kind, a.data + last) == head_at(kind, b.data + last);
 }
 
 bool needles_init(needle_set *set, needle_kind kind, size_t capacity, arena *arena)
@@ -116,7 +112,7 @@ needle *needles_add(needle_set *set, slice text, size_t *work)
         bucket = siblings_of(set, text);
     }
     set->filter[head * MULTIPLIER >> set->filter_shift] = 1;
-    vector_add_head(&set->heads, text.data, ignored_bits(set->kind), set->count);
+    vector_add_head(&set->heads, text.data, set->kind == NEEDLES_LOOSE, set->count);
     set->items[set->count] = (needle){.text = text, .head = head, .next = *bucket};
     *bucket = &set->items[set->count++];
     return *bucket;
@@ -129,7 +125,7 @@ static inline size_t skip(const needle_set *set, needle_kind kind, slice all, si
     const uint8_t *filter = set->filter;
     unsigned shift = set->filter_shift;
     for (uint32_t starts; at < end; at += VECTOR_BLOCK_SIZE) {
-        at = vector_skip_to_heads(&set->heads, ignored_bits(kind), all, at, &starts);
+        at = vector_skip_to_heads(&set->heads, all, at, &starts);
         if (!starts)
             break;
         for (; starts; starts &= starts - 1) {

@@ -133,8 +133,11 @@ static void enter_member(walker *walk, const json_node *object, const json_node 
 {
     selection *selection = walk->selection;
     slice name = {walk->holder->view.text.data + member->name_from, member->name_to - member->name_from};
-    if (member->flags & JSON_NAME_ESCAPED)
+    uint16_t name_mark = member->name_mark;
+    if (member->flags & JSON_NAME_ESCAPED) {
         name = selection_name(selection, walk->holder, object, member).view.text;
+        name_mark = json_name_mark(name);
+    }
     for (size_t i = level; i < end; i++) {
         const place *place = selection->places[i];
         if (place->is_deep && place->rules &&
@@ -142,7 +145,8 @@ static void enter_member(walker *walk, const json_node *object, const json_node 
             value searched = selection_name(selection, walk->holder, object, member);
             selection_apply_selectors(selection, place->rules, &searched);
         }
-        push(selection, place_find_child(place, name), end);
+        if (place_may_have_child(place, name_mark))
+            push(selection, table_get(&place->children, name), end);
     }
 }
 
@@ -167,8 +171,8 @@ static inline const json_node *pass_quiet_nodes(const walker *walk, size_t at, c
     const place *deep = walk->selection->places[at];
     size_t quiet = quiet_extent(walk, deep);
     for (; from < end; from++)
-        if ((from->span == 1 ? from->to : from->from) >= quiet || (from->flags & JSON_NAME_ESCAPED) ||
-            (from->name_from && place_may_have_child(deep, from->name_mark)))
+        if ((from->to >= quiet && (from->span == 1 || from->from >= quiet)) ||
+            (from->flags & JSON_NAME_ESCAPED) || place_may_have_child(deep, from->name_mark))
             break;
     return from;
 }

@@ -66,12 +66,14 @@ bool member_may_be(slice name, slice wanted)
 }
 
 /* Spares most members the comparison above. */
-static inline bool may_start_alike(slice name, slice wanted)
+static inline bool may_start_alike(const json_document *json, const json_node *member, slice wanted)
 {
-    if (!name.data || !wanted.data || wanted.size == 0)
+    if (wanted.size == 0)
         return true;
-    return name.size >= wanted.size &&
-           ((uint8_t)name.data[0] >= 0x80 || !((name.data[0] ^ wanted.data[0]) & ~0x20));
+    if (member->name_to - member->name_from < wanted.size)
+        return false;
+    char first = json->text.data[member->name_from];
+    return !((first ^ wanted.data[0]) & ~0x20) || (uint8_t)first >= 0x80 || first == '\\';
 }
 
 typedef struct {
@@ -136,11 +138,12 @@ static bool visit_json(const visitation *self, const json_node *node, slice poin
     slice wanted = slice_cut(&pointer, '/');
     bool any = slice_equal(wanted, SLICE("*"));
     JSON_FOR_EACH(child, node) {
+        if (!any && !may_start_alike(json, child, wanted))
+            continue;
         slice name = json_raw_name(json, child);
         if ((child->flags & JSON_NAME_ESCAPED) && !json_read_name(json, child, self->request->arena, &name))
             return FAIL_MEMORY(self->fault);
-        if ((any || (may_start_alike(name, wanted) && member_may_be(name, wanted))) &&
-            !visit_json(self, child, pointer))
+        if ((any || member_may_be(name, wanted)) && !visit_json(self, child, pointer))
             return false;
     }
     return true;

@@ -1,4 +1,5 @@
-/* What the vector_*.c files share. A function marked AVX2 runs only once the processor is known to have it. */
+/* What the vector_*.c files share. A function marked AVX2 runs only once the processor is known to have it.
+ */
 #pragma once
 
 #include "text/vector.h"
@@ -18,9 +19,14 @@ AVX2 static inline __m256i each_byte(int value)
     return _mm256_set1_epi8((char)value);
 }
 
-AVX2 static inline __m256i look_up(const uint8_t table[16], __m256i halves)
+AVX2 static inline __m256i load_table(const uint8_t table[16])
 {
-    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table)),
-                               halves & each_byte(15));
+    return _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table));
+}
+
+/* By the low half of each byte. */
+AVX2 static inline __m256i look_up(__m256i table, __m256i bytes)
+{
+    return _mm256_shuffle_epi8(table, bytes & each_byte(15));
 }
 #endif

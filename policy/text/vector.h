@@ -30,18 +30,19 @@ typedef struct {
     uint8_t halves[VECTOR_HEAD_SIZE][2][16];
 } vector_heads;
 
-static inline void vector_add_head(vector_heads *heads, const char *head, uint8_t ignored_bits,
-                                   size_t ordinal)
+/* A loose head is found whatever bit 5 of each byte is. */
+static inline void vector_add_head(vector_heads *heads, const char *head, bool is_loose, size_t ordinal)
 {
     for (size_t i = 0; i < VECTOR_HEAD_SIZE; i++) {
-        uint8_t byte = (uint8_t)head[i] | ignored_bits;
+        uint8_t byte = (uint8_t)head[i];
         heads->halves[i][0][byte & 15] |= (uint8_t)(1U << ordinal % 8);
         heads->halves[i][1][byte >> 4] |= (uint8_t)(1U << ordinal % 8);
+        if (is_loose)
+            heads->halves[i][1][(byte ^ 0x20) >> 4] |= (uint8_t)(1U << ordinal % 8);
     }
 }
 
 /* Passes offsets from `at` on at which no head starts, and returns the first that it can't rule out.
  * `*starts` gets a bit for each of the 32 offsets from there where one may start, or is 0 if they were not
  * looked at. */
-size_t vector_skip_to_heads(const vector_heads *heads, uint8_t ignored_bits, slice text, size_t at,
-                            uint32_t *starts);
+size_t vector_skip_to_heads(const vector_heads *heads, slice text, size_t at, uint32_t *starts);

@@ -2,16 +2,18 @@
 
 #if defined(__x86_64__)
 
+AVX2 static inline __m256i find_plain(const char *at)
+{
+    /* Flipping bit 1 moves the quote next to the control characters, and the comparison is signed. */
+    return _mm256_andnot_si256(_mm256_cmpeq_epi8(load(at), each_byte('\\')),
+                               _mm256_cmpgt_epi8(load(at) ^ each_byte(2), each_byte(' ')));
+}
+
 AVX2 static size_t skip_plain(slice text)
 {
     size_t done = 0;
     for (; text.size - done >= 32; done += 32) {
-        __m256i block = load(text.data + done);
-        /* The comparison is signed, so bytes past ASCII are below the space too. */
-        __m256i special = _mm256_cmpgt_epi8(each_byte(' '), block) |
-                          _mm256_cmpeq_epi8(block, each_byte('"')) |
-                          _mm256_cmpeq_epi8(block, each_byte('\\'));
-        unsigned found = (unsigned)_mm256_movemask_epi8(special);
+        unsigned found = ~(unsigned)_mm256_movemask_epi8(find_plain(text.data + done));
         if (found)
             return done + (size_t)__builtin_ctz(found);
     }
@@ -35,7 +37,8 @@ AVX2 static inline __m256i find_unusual(const char *at)
 }
 
 /* Of the quotes at `at` plus each bit, lists every second one. It writes in fives, so past what it lists. */
-AVX2_AND_BITS static inline uint32_t *list_closing(uint64_t quotes, size_t at, unsigned *inside, uint32_t *out)
+AVX2_AND_BITS static inline uint32_t *list_closing(uint64_t quotes, size_t at, unsigned *inside,
+                                                   uint32_t *out)
 {
     unsigned count = (unsigned)__builtin_popcountll(quotes) + *inside;
     uint32_t *end = out + count / 2;
@@ -50,7 +53,17 @@ AVX2_AND_BITS static inline uint32_t *list_closing(uint64_t quotes, size_t at, u
 
 AVX2 static inline uint64_t find_quotes(const char *at)
 {
-    return bits_of(_mm256_cmpeq_epi8(load(at), each_byte('"')), _mm256_cmpeq_epi8(load(at + 32), each_byte('"')));
+    return bits_of(_mm256_cmpeq_epi8(load(at), each_byte('"')),
+                   _mm256_cmpeq_epi8(load(at + 32), each_byte('"')));
+}
+
+/* Passes blocks before `last` that have no quote and nothing unusual. */
+AVX2 static inline size_t pass_long_string(slice text, size_t at, size_t last)
+{
+    while (at < last &&
+           _mm256_movemask_epi8(find_plain(text.data + at) & find_plain(text.data + at + 32)) == -1)
+        at += 64;
+    return at;
 }
 
 AVX2_AND_BITS static void list_string_ends(slice text, size_t at, uint32_t *out)
@@ -63,10 +76,12 @@ AVX2_AND_BITS static void list_string_ends(slice text, size_t at, uint32_t *out)
         if (_mm256_movemask_epi8(find_unusual(block) | find_unusual(block + 32)))
             break;
         uint64_t quotes = find_quotes(block);
-        if (quotes && out >= full)
+        if (out >= full)
             break;
         if (quotes)
             out = list_closing(quotes, at, &inside, out);
+        else
+            at = pass_long_string(text, at + 64, last) - 64;
     }
     /* The last block may overlap the one before it. */
     const char *block = text.data + (at < last ? at : last);

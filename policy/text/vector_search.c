@@ -24,41 +24,54 @@ AVX2 static size_t skip_to_digits(slice text, size_t at, size_t count)
     return at;
 }
 
-AVX2 static inline uint32_t find_heads(const vector_heads *heads, uint8_t ignored_bits, const char *text)
+typedef struct {
+    __m256i halves[VECTOR_HEAD_SIZE][2];
+} head_tables;
+
+/* A bit for each of 16 offsets from `first`, and for each of 16 that start `second` bytes later. */
+AVX2 static ALWAYS_INLINE uint32_t find_heads(const head_tables *tables, const char *first, size_t second)
 {
     __m256i groups = each_byte(-1);
 #pragma GCC unroll 4
     for (size_t i = 0; i < VECTOR_HEAD_SIZE; i++) {
-        __m256i block = load(text + i) | each_byte(ignored_bits);
+        __m256i block =
+            second == 16 ? load(first + i)
+                         : _mm256_loadu2_m128i((const void *)(first + second + i), (const void *)(first + i));
         groups &=
-            look_up(heads->halves[i][0], block) & look_up(heads->halves[i][1], _mm256_srli_epi16(block, 4));
+            look_up(tables->halves[i][0], block) & look_up(tables->halves[i][1], _mm256_srli_epi16(block, 4));
     }
     return ~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(groups, _mm256_setzero_si256()));
 }
 
-AVX2 static size_t skip_to_heads(const vector_heads *heads, uint8_t ignored_bits, slice text, size_t at,
-                                 uint32_t *starts)
+AVX2 static size_t skip_to_heads(const vector_heads *heads, slice text, size_t at, uint32_t *starts)
 {
-    size_t last = text.size - (VECTOR_BLOCK_SIZE + VECTOR_HEAD_SIZE - 1);
-    for (; at <= last; at += VECTOR_BLOCK_SIZE) {
-        uint32_t found = find_heads(heads, ignored_bits, text.data + at);
+    size_t end = text.size - (VECTOR_HEAD_SIZE - 1);
+    head_tables tables;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < 2 * VECTOR_HEAD_SIZE; i++)
+        tables.halves[i / 2][i % 2] = load_table(heads->halves[i / 2][i % 2]);
+    for (; at + VECTOR_BLOCK_SIZE <= end; at += VECTOR_BLOCK_SIZE) {
+        uint32_t found = find_heads(&tables, text.data + at, 16);
         if (found) {
             *starts = found;
             return at;
         }
     }
-    if (at >= last + VECTOR_BLOCK_SIZE)
+    if (at >= end)
         return at;
-    *starts = find_heads(heads, ignored_bits, text.data + last) >> (at - last);
-    return *starts ? at : last + VECTOR_BLOCK_SIZE;
+    /* The halves of the last block overlap each other, or what was seen. */
+    size_t first = at < end - 16 ? at : end - 16;
+    size_t second = end - 16 - first;
+    uint32_t found = find_heads(&tables, text.data + first, second);
+    *starts = ((found & 0xffff) | found >> 16 << second) >> (at - first);
+    return *starts ? at : end;
 }
 
-size_t vector_skip_to_heads(const vector_heads *heads, uint8_t ignored_bits, slice text, size_t at,
-                            uint32_t *starts)
+size_t vector_skip_to_heads(const vector_heads *heads, slice text, size_t at, uint32_t *starts)
 {
     *starts = 0;
-    return text.size >= VECTOR_BLOCK_SIZE + VECTOR_HEAD_SIZE - 1 && __builtin_cpu_supports("avx2")
-               ? skip_to_heads(heads, ignored_bits, text, at, starts)
+    return text.size >= 16 + VECTOR_HEAD_SIZE - 1 && __builtin_cpu_supports("avx2")
+               ? skip_to_heads(heads, text, at, starts)
                : at;
 }
 
@@ -71,8 +84,7 @@ size_t vector_skip_to_digits(slice text, size_t at, size_t count)
 
 #else
 
-size_t vector_skip_to_heads(UNUSED const vector_heads *heads, UNUSED uint8_t ignored_bits, UNUSED slice text,
-                            size_t at, uint32_t *starts)
+size_t vector_skip_to_heads(UNUSED const vector_heads *heads, UNUSED slice text, size_t at, uint32_t *starts)
 {
     *starts = 0;
     return at;

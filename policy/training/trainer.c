@@ -29,7 +29,8 @@ static bool add_header(trainer *self, message *to, const char *name, const char 
 static bool add_body(trainer *self, message *to, const document_node *body)
 {
     to->body = body ? body->text : (slice){0};
-    return !body || add_header(self, to, "content-type", "application/json");
+    return !body || (add_header(self, to, "content-type", "application/json") &&
+                     add_header(self, to, "content-length", arena_format(self->arena, "%zu", to->body.size)));
 }
 
 static bool make_request(trainer *self, const document_node *sample, message *out)

@@ -56,6 +56,17 @@ static void doubtful_uris_are_refused(UNUSED void **state)
     assert_false(uri_from_authority(SLICE("http"), SLICE("192.0.2.1\0x"), &parsed));
 }
 
+static void a_label_has_at_most_63_characters(void **state)
+{
+    uri parsed;
+    for (int size = 63; size <= 64; size++) {
+        assert_int_equal(uri_parse(slice_of(arena_format(*state, "http://%0*d.org", size, 0)), &parsed),
+                         size == 63);
+        assert_int_equal(uri_parse(slice_of(arena_format(*state, "http://a.b%0*d", size - 1, 0)), &parsed),
+                         size == 63);
+    }
+}
+
 static void parameters_are_found_by_their_decoded_name(void **state)
 {
     slice query = SLICE("&flag&su%70i=a%2Fb+c%zz%4=&supi=second");
@@ -120,6 +131,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_uri_is_split),
         cmocka_unit_test(doubtful_uris_are_refused),
+        ARENA_TEST(a_label_has_at_most_63_characters),
         ARENA_TEST(parameters_are_found_by_their_decoded_name),
         ARENA_TEST(any_bytes_survive_as_a_parameter),
         cmocka_unit_test(a_plmn_is_one_network_however_it_is_written),
