@@ -76,7 +76,9 @@ class Stage:
     def nghttpx(self) -> Chain:
         front, middle = self.world.port(), self.world.port()
         common = ["nghttpx", "--conf=/dev/null", "--single-process", "--single-thread", "--no-ocsp", "-LWARN",
-                  "--frontend-http2-max-concurrent-streams=256", "--backend-http2-max-concurrent-streams=256"]
+                  "--frontend-http2-max-concurrent-streams=256", "--backend-http2-max-concurrent-streams=256",
+                  # Or else a second's pause makes it send small TLS records, at several times the cost.
+                  "--tls-dyn-rec-warmup-threshold=0"]
         ours, theirs = self.visited.identity, self.home.identity
         far = self._spawn(middle, *common, f"-f127.0.0.1,{middle}", f"-b127.0.0.1,{self.backend};;proto=h2",
                           "--verify-client", f"--verify-client-cacert={self.visited.ca.cert}", theirs.key, theirs.cert)
