@@ -68,7 +68,7 @@ AVX2 static inline size_t pass_long_string(slice text, size_t at, size_t last)
 
 AVX2_AND_BITS static void list_string_ends(slice text, size_t at, uint32_t *out)
 {
-    const uint32_t *full = out + VECTOR_STRING_ENDS - 2 * MOST_ENDS_OF_A_BLOCK;
+    const uint32_t *full = out + VECTOR_STRING_ENDS - 2 * (size_t)MOST_ENDS_OF_A_BLOCK;
     size_t last = text.size - 64;
     unsigned inside = 0;
     for (; at < last; at += 64) {

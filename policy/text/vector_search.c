@@ -48,7 +48,7 @@ AVX2 static size_t skip_to_heads(const vector_heads *heads, slice text, size_t a
     size_t end = text.size - (VECTOR_HEAD_SIZE - 1);
     head_tables tables;
 #pragma GCC unroll 8
-    for (size_t i = 0; i < 2 * VECTOR_HEAD_SIZE; i++)
+    for (size_t i = 0; i < 2 * (size_t)VECTOR_HEAD_SIZE; i++)
         tables.halves[i / 2][i % 2] = load_table(heads->halves[i / 2][i % 2]);
     for (; at + VECTOR_BLOCK_SIZE <= end; at += VECTOR_BLOCK_SIZE) {
         uint32_t found = find_heads(&tables, text.data + at, 16);
