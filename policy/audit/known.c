@@ -68,8 +68,7 @@ static void keep_subscriber(audit *audit, slice secret)
 static slice without_label(slice secret)
 {
     size_t size = 0;
-    while (size < secret.size && ascii_lower(secret.data[size]) >= 'a' &&
-           ascii_lower(secret.data[size]) <= 'z')
+    while (size < secret.size && ascii_is_letter(secret.data[size]))
         size++;
     size_t letters = size;
     while (size < secret.size && secret.data[size] && strchr("-_:=+ ", secret.data[size]))
@@ -95,8 +94,7 @@ void known_add(audit *audit, slice secret, const char *class, arena *scratch)
 
 static bool is_word_byte(slice text, size_t at)
 {
-    return at < text.size && (ascii_is_digit(text.data[at]) ||
-                              (ascii_lower(text.data[at]) >= 'a' && ascii_lower(text.data[at]) <= 'z'));
+    return at < text.size && (ascii_is_digit(text.data[at]) || ascii_is_letter(text.data[at]));
 }
 
 void known_find(const audit *audit, slice text, finding_list *out)

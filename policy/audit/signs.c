@@ -168,8 +168,7 @@ static bool is_word(slice text)
 
 static bool is_base64_byte(char c)
 {
-    char lower = ascii_lower(c);
-    return (lower >= 'a' && lower <= 'z') || ascii_is_digit(c) || (c && strchr("+/-_", c));
+    return ascii_is_letter(c) || ascii_is_digit(c) || (c && strchr("+/-_", c));
 }
 
 static void find_in_decoded(audit *audit, slice bytes, const size_t range[2], bool with_known,

@@ -5,7 +5,7 @@ bool slice_equal_caseless(slice a, slice b)
     if (a.size != b.size)
         return false;
     for (size_t i = 0; i < a.size; i++)
-        if (a.data[i] != b.data[i] && ((a.data[i] ^ b.data[i]) != 0x20 || !ascii_is_letter(a.data[i])))
+        if (a.data[i] != b.data[i] && ascii_lower(a.data[i]) != ascii_lower(b.data[i]))
             return false;
     return true;
 }

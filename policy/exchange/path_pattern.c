@@ -19,7 +19,7 @@ static bool take_any(slice *rest, const char *const *spellings)
 
 static bool is_word_character(char c)
 {
-    return ascii_is_digit(c) || (ascii_lower(c) >= 'a' && ascii_lower(c) <= 'z') || c == '_';
+    return ascii_is_digit(c) || ascii_is_letter(c) || c == '_';
 }
 
 /* A bare dot is taken for a dot, which is among what it matches. */

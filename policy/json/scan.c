@@ -278,8 +278,17 @@ static NEVER_INLINE bool scan(slice text, bool whole, json_limits limits, arena 
         return FAIL_MEMORY(fault);
     uint32_t string_ends[VECTOR_STRING_ENDS];
     string_ends[0] = 0;
-    scanner s = {text,  nodes, nodes + capacity,          nodes, limits.depth, limits.leaves, limits, {arena},
-                 arena, fault, whole ? string_ends : NULL};
+    scanner s = {.text = text,
+                 .nodes = nodes,
+                 .nodes_end = nodes + capacity,
+                 .open = nodes,
+                 .depth_left = limits.depth,
+                 .leaves_left = limits.leaves,
+                 .limits = limits,
+                 .sorter = {arena},
+                 .arena = arena,
+                 .fault = fault,
+                 .string_ends = whole ? string_ends : NULL};
     cursor c = {.text = text, .string_end = string_ends, .next = nodes};
     do {
         if (!scan_value(&s, &c))

@@ -34,13 +34,12 @@ static bool is_name(slice host)
     size_t label = 0;
     for (size_t i = 0; i < host.size; i++) {
         char c = host.data[i];
-        if (is_alphanumeric(c) || c == '-' || c == '_')
-            continue;
-        if (c != '.' || i == label || i - label > 63)
+        if (c == '.' && i > label)
+            label = i + 1;
+        else if (i - label >= 63 || !(is_alphanumeric(c) || c == '-' || c == '_'))
             return false;
-        label = i + 1;
     }
-    return host.size <= 253 && host.size - label <= 63 && !is_number(slice_from(host, label));
+    return host.size <= 253 && !is_number(slice_from(host, label));
 }
 
 bool uri_from_authority(slice scheme, slice authority, uri *out)

@@ -7,8 +7,7 @@
 #include <stdlib.h>
 
 enum {
-    BUCKETS = 61,
-    BLOCK_SIZE = 16
+    BUCKETS = 61
 };
 
 typedef struct keyed {
@@ -100,26 +99,12 @@ static bool feed(EVP_CIPHER_CTX *context, char *out, slice in)
             EVP_CipherUpdate(context, (uint8_t *)out, &written, (const uint8_t *)in.data, (int)in.size) == 1);
 }
 
-/* Each call costs, and so does each byte of a block that a call leaves unfinished. */
-static bool feed_additional_data(EVP_CIPHER_CTX *context, slice header, slice aad)
-{
-    char start[8 * BLOCK_SIZE];
-    slice filling = slice_range(aad, 0, BLOCK_SIZE - 1 - header.size % BLOCK_SIZE);
-    if (header.size == 0 || header.size >= sizeof(start) || aad.size == 0)
-        return feed(context, NULL, header) && feed(context, NULL, SLICE(".")) && feed(context, NULL, aad);
-    memcpy(start, header.data, header.size);
-    start[header.size] = '.';
-    memcpy(start + header.size + 1, aad.data, filling.size);
-    return feed(context, NULL, (slice){start, header.size + 1 + filling.size}) &&
-           feed(context, NULL, slice_from(aad, filling.size));
-}
-
 /* Everything but the tag. */
 static bool transform(EVP_CIPHER_CTX *context, cipher_job *job)
 {
     return EVP_CipherInit_ex2(context, NULL, NULL, job->iv, -1, NULL) == 1 &&
-           feed_additional_data(context, job->protected_header, job->aad) &&
-           feed(context, job->text, (slice){job->text, job->text_size});
+           feed(context, NULL, job->protected_header) && feed(context, NULL, SLICE(".")) &&
+           feed(context, NULL, job->aad) && feed(context, job->text, (slice){job->text, job->text_size});
 }
 
 static bool finish(EVP_CIPHER_CTX *context)

@@ -150,13 +150,14 @@ static bool lower_name(rebuilder *rebuild, slice *name)
 {
     char *copy = NULL;
     for (size_t i = 0; i < name->size; i++) {
-        if (name->data[i] < 'A' || name->data[i] > 'Z')
+        char lower = ascii_lower(name->data[i]);
+        if (lower == name->data[i])
             continue;
         if (!copy)
             copy = arena_copy(rebuild->arena, *name);
         if (!copy)
             return FAIL_MEMORY(rebuild->fault);
-        copy[i] = ascii_lower(copy[i]);
+        copy[i] = lower;
     }
     if (copy)
         name->data = copy;

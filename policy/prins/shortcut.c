@@ -1,5 +1,7 @@
 #include "prins/shortcut.h"
 
+#include <endian.h>
+
 #include "prins/flatten.h"
 #include "prins/placeholder.h"
 #include "prins/spelling.h"
@@ -43,20 +45,16 @@ static ALWAYS_INLINE bool take(slice *rest, slice expected)
 static inline size_t common_size(slice a, slice b)
 {
     size_t most = a.size < b.size ? a.size : b.size;
-    size_t size = 0;
-#ifdef __SSE2__
-    for (unsigned differing; size < most; size += 16)
-        if ((differing = (unsigned)_mm_movemask_epi8(
-                             _mm_cmpeq_epi8(block_at(a.data + size), block_at(b.data + size))) ^
-                         0xffff)) {
-            size += (size_t)__builtin_ctz(differing);
-            break;
+    for (size_t size = 0; size < most; size += WORD) {
+        uint64_t words[2];
+        memcpy(&words[0], a.data + size, WORD);
+        memcpy(&words[1], b.data + size, WORD);
+        if (words[0] != words[1]) {
+            size += (size_t)__builtin_ctzll(le64toh(words[0] ^ words[1])) / 8;
+            return size < most ? size : most;
         }
-#else
-    while (size < most && a.data[size] == b.data[size])
-        size++;
-#endif
-    return size < most ? size : most;
+    }
+    return most;
 }
 
 static inline char *close_levels(nesting *open, size_t depth, char *at)

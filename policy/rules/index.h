@@ -37,9 +37,9 @@ static inline bool place_may_have_child(const place *parent, uint16_t name_mark)
     return parent->sketch && (parent->sketch[bit / 64] >> bit % 64 & 1);
 }
 
-static inline const place *place_find_child(const place *parent, slice name)
+static inline const place *place_find_child(const place *parent, slice name, uint16_t name_mark)
 {
-    return place_may_have_child(parent, json_name_mark(name)) ? table_get(&parent->children, name) : NULL;
+    return place_may_have_child(parent, name_mark) ? table_get(&parent->children, name) : NULL;
 }
 
 /* The rules for a field. */

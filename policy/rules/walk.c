@@ -124,7 +124,8 @@ static const place *find_element(const place *parent, size_t index)
         digits[--at] = (char)('0' + index % 10);
         index /= 10;
     } while (index);
-    return place_find_child(parent, (slice){digits + at, sizeof(digits) - at});
+    slice name = {digits + at, sizeof(digits) - at};
+    return place_find_child(parent, name, json_name_mark(name));
 }
 
 /* Searches a member's name, and adds the places that it leads to from those in [level, end). */
@@ -145,8 +146,7 @@ static void enter_member(walker *walk, const json_node *object, const json_node 
             value searched = selection_name(selection, walk->holder, object, member);
             selection_apply_selectors(selection, place->rules, &searched);
         }
-        if (place_may_have_child(place, name_mark))
-            push(selection, table_get(&place->children, name), end);
+        push(selection, place_find_child(place, name, name_mark), end);
     }
 }
 

@@ -45,10 +45,7 @@ static void a_token_ends_at_its_first_special_byte(void **state)
 /* `usual`, but for up to two bytes of `rare`. */
 static slice spotted_text(uint64_t *seed, size_t size, slice usual, slice rare, arena *arena)
 {
-    char *text = arena_allocate(arena, size + 1);
-    assert_non_null(text);
-    for (size_t at = 0; at < size; at++)
-        text[at] = usual.data[random_below(seed, usual.size)];
+    char *text = (char *)random_text(seed, size, usual, arena).data;
     for (size_t spots = size ? random_below(seed, 3) : 0; spots; spots--)
         text[random_below(seed, size)] = rare.data[random_below(seed, rare.size)];
     return (slice){text, size};
@@ -82,6 +79,10 @@ static void the_listed_ends_are_those_of_the_first_plain_strings(void **state)
         assert_int_equal(*next, 0);
         listed += (size_t)(next - ends);
     }
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi"))
+        assert_true(listed > 0);
+#endif
     if (!listed)
         skip();
 }
