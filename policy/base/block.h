@@ -4,6 +4,7 @@
 #include "base/slice.h"
 
 enum {
+    BLOCK_SIZE = 16,
     BLOCK_OVERRUN = 32
 };
 
@@ -46,6 +47,19 @@ static inline __m128i block_equals(__m128i block, char byte)
     return _mm_cmpeq_epi8(block, _mm_set1_epi8(byte));
 }
 #endif
+
+/* How many of the BLOCK_SIZE bytes at `a` and at `b` are the same before any differ. */
+static ALWAYS_INLINE size_t block_common_size(const char *a, const char *b)
+{
+#ifdef __SSE2__
+    return (size_t)__builtin_ctz(~(unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(block_at(a), block_at(b))));
+#else
+    size_t size = 0;
+    while (size < BLOCK_SIZE && a[size] == b[size])
+        size++;
+    return size;
+#endif
+}
 
 static inline bool slice_has_either(slice text, char one, char other)
 {

@@ -1,12 +1,18 @@
-/* What the files of the JSON reader share. */
+/* What the files that read and build JSON share. */
 #pragma once
 
 #include "base/block.h"
 #include "text/vector.h"
 #include "json/json.h"
 
+/* Whether it is ASCII that a string holds without an escape. */
+static inline bool json_is_plain(char c)
+{
+    return (signed char)c >= ' ' && c != '"' && c != '\\';
+}
+
 #ifdef __SSE2__
-/* A bit for each of 16 bytes that is not ASCII that a string holds without an escape. */
+/* A bit for each of 16 bytes that is not plain. */
 static inline unsigned json_special_bytes(__m128i block)
 {
     /* Flipping bit 1 moves the quote next to the control characters, and the comparison is signed. */
@@ -15,7 +21,7 @@ static inline unsigned json_special_bytes(__m128i block)
 }
 #endif
 
-/* How many bytes at the front of `text` are ASCII that a string holds without an escape. */
+/* How many bytes at the front of `text` are plain. */
 static ALWAYS_INLINE size_t json_plain_size(slice text)
 {
     size_t size = 0;
@@ -31,8 +37,7 @@ static ALWAYS_INLINE size_t json_plain_size(slice text)
     if (text.size - size < 16 && text.size >= 4 && !json_special_bytes(block_at_end(text)))
         return text.size;
 #endif
-    while (size < text.size && (signed char)text.data[size] >= ' ' && text.data[size] != '"' &&
-           text.data[size] != '\\')
+    while (size < text.size && json_is_plain(text.data[size]))
         size++;
     return size;
 }
@@ -42,6 +47,16 @@ size_t json_read_escape(slice text, uint32_t *code_point);
 
 /* Decodes the character or byte at the front of `raw`, which is not empty, and takes it off. */
 size_t json_take_decoded(slice *raw, char out[4]);
+
+#define JSON_MAY_REPEAT UINT32_MAX
+
+/* Adds to a summary of an object's names, which starts as 0. Unless it has become JSON_MAY_REPEAT, they all
+ * differ. */
+static inline uint32_t json_note_name(uint32_t names, uint16_t mark)
+{
+    uint32_t bit = 1U << mark % 32;
+    return names & bit ? JSON_MAY_REPEAT : names | bit;
+}
 
 /* Room for sorting names, which one scan uses for all its objects. */
 typedef struct {

@@ -1,1 +1,1 @@
-library_sources += files('gauge.c', 'names.c', 'read.c', 'scan.c', 'string.c')
+library_sources += files('builder.c', 'gauge.c', 'names.c', 'read.c', 'scan.c', 'string.c')

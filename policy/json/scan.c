@@ -22,11 +22,9 @@ typedef struct {
     size_t at;
     const uint32_t *string_end; /* of the next string, or 0 if that is not known */
     json_node *next;
-    uint32_t names; /* a bit for the mark of each name in the innermost open node, or MAY_REPEAT */
+    uint32_t names; /* of the innermost open node: see json_note_name */
     char closer;    /* the bracket that ends the innermost open node, or NUL */
 } cursor;
-
-static const uint32_t MAY_REPEAT = UINT32_MAX;
 
 static bool refuse(const scanner *s, size_t at, const char *problem)
 {
@@ -99,7 +97,7 @@ static ALWAYS_INLINE bool scan_string(const scanner *s, cursor *c, json_node *no
     }
     c->at = scan_unlisted_string(s, c->at, node, escaped_flag);
     if (node->flags & JSON_NAME_ESCAPED)
-        c->names = MAY_REPEAT;
+        c->names = JSON_MAY_REPEAT;
     return c->at;
 }
 
@@ -167,8 +165,7 @@ static ALWAYS_INLINE bool scan_name(const scanner *s, cursor *c, json_node *node
         return false;
     node->name_to = (uint32_t)c->at - 1;
     node->name_mark = json_name_mark((slice){c->text.data + from, c->at - 1 - from});
-    uint32_t bit = 1U << node->name_mark % 32;
-    c->names = c->names & bit ? MAY_REPEAT : c->names | bit;
+    c->names = json_note_name(c->names, node->name_mark);
     if (!is_next(c, ':'))
         return refuse(s, c->at, "lacks a colon");
     c->at++;
@@ -218,7 +215,7 @@ static ALWAYS_INLINE bool close_container(scanner *s, cursor *c)
 {
     json_node *node = s->open;
     size_t span = (size_t)(c->next - node);
-    bool may_repeat = c->names == MAY_REPEAT;
+    bool may_repeat = c->names == JSON_MAY_REPEAT;
     s->open -= node->span;
     s->depth_left++;
     c->closer = (char)(s->open == node ? 0 : s->open->type == JSON_OBJECT ? '}' : ']');

@@ -81,7 +81,8 @@ static bool read_multipart(slice type, json_limits limits, arena *arena, content
     return true;
 }
 
-static bool read_body(const message *message, content_limits limits, arena *arena, content *out, fault *fault)
+static bool read_body(const message *message, const json_document *known, content_limits limits, arena *arena,
+                      content *out, fault *fault)
 {
     slice type;
     if (!remove_coding(message, limits.inflated, arena, out, fault))
@@ -90,7 +91,10 @@ static bool read_body(const message *message, content_limits limits, arena *aren
         return FAIL(fault, REASON_MALFORMED, "the message has two content types");
     if (slice_starts_with_caseless(type, SLICE("multipart/")))
         return read_multipart(type, limits.json, arena, out, fault);
-    if (!read_json(type, out->bytes, limits.json, arena, out, fault))
+    if (known->count && known->text.data == out->bytes.data && known->text.size == out->bytes.size &&
+        media_type_is_json(type))
+        out->json = *known;
+    else if (!read_json(type, out->bytes, limits.json, arena, out, fault))
         return false;
     out->kind = out->json.count ? CONTENT_JSON : CONTENT_OPAQUE;
     return true;
@@ -98,9 +102,15 @@ static bool read_body(const message *message, content_limits limits, arena *aren
 
 bool content_read(const message *message, content_limits limits, arena *arena, content *out, fault *fault)
 {
+    return content_read_knowing(message, &(json_document){0}, limits, arena, out, fault);
+}
+
+bool content_read_knowing(const message *message, const json_document *known, content_limits limits,
+                          arena *arena, content *out, fault *fault)
+{
     *out = (content){.kind = CONTENT_NONE, .bytes = message->body, .json_part = SIZE_MAX};
     struct fault problem;
-    if (message->body.size == 0 || read_body(message, limits, arena, out, &problem))
+    if (message->body.size == 0 || read_body(message, known, limits, arena, out, &problem))
         return true;
     if (problem.reason != REASON_MALFORMED) {
         *fault = problem;

@@ -42,6 +42,10 @@ typedef struct {
 MUST_USE bool content_read(const message *message, content_limits limits, arena *arena, content *out,
                            fault *fault);
 
+/* The same, without a scan if the body is the very text of `known`, and that has nodes within `limits`. */
+MUST_USE bool content_read_knowing(const message *message, const json_document *known, content_limits limits,
+                                   arena *arena, content *out, fault *fault);
+
 /* Whether a content-type is application/json or ends in +json, whatever its letter case and parameters. */
 bool media_type_is_json(slice content_type);
 /* A parameter of a content-type, without quotes. False if it is absent or repeated, or has an escape. */

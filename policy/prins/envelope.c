@@ -1,5 +1,6 @@
 #include "prins/envelope.h"
 
+#include "prins/shortcut.h"
 #include "text/encoding.h"
 
 /* The envelope itself is a handful of strings. */
@@ -23,9 +24,13 @@ bool envelope_read_text(const json_document *document, const json_node *object, 
 static bool decode(slice encoded, const char *what, reason refusal, arena *arena, slice *out, fault *fault)
 {
     buffer decoded = buffer_in(arena);
+    if (!buffer_reserve(&decoded, (encoded.size + 3) / 4 * 3 + SHORTCUT_PADDING))
+        return FAIL_MEMORY(fault);
     if (!base64_decode(&decoded, encoded, BASE64_URL))
         return FAIL(fault, refusal, "%s is not base64url", what);
-    return buffer_finish(&decoded, out, fault);
+    memset(decoded.data + decoded.size, 0, SHORTCUT_PADDING);
+    *out = buffer_slice(&decoded);
+    return true;
 }
 
 static bool scan_object(slice text, const char *what, reason refusal, json_limits limits, arena *arena,
@@ -48,34 +53,15 @@ bool envelope_read_encoded(slice encoded, const char *what, reason refusal, json
            scan_object(text, what, refusal, limits, arena, out, fault);
 }
 
-bool envelope_scan_whole(prins_envelope_parts *parts, json_limits body, arena *arena, fault *fault)
+bool envelope_scan_block(prins_envelope_parts *parts, json_limits body, arena *arena, fault *fault)
 {
-    parts->entries = (slice){0};
     return scan_object(parts->readable, "aad", REASON_MALFORMED, envelope_block_limits(body), arena,
                        &parts->block, fault);
 }
 
-/* Where the payload is the block's last member, what precedes it can be scanned alone. That it is a whole
- * object, once closed, proves that the payload was found at the top level and outside any string. */
-static bool scan_block(prins_envelope_parts *parts, json_limits body, arena *arena, fault *fault)
+static const json_node *find_jwe(const json_document *outer)
 {
-    const slice opening = SLICE(",\"payload\":[{\"iePath\":\"");
-    slice text = parts->readable;
-    size_t at = parts->modifications ? SLICE_NOT_FOUND : slice_find(text, opening);
-    if (at == SLICE_NOT_FOUND || !slice_ends_with(text, SLICE("}]}")))
-        return envelope_scan_whole(parts, body, arena, fault);
-    char *head = arena_copy(arena, slice_range(text, 0, at + 1));
-    if (!head)
-        return FAIL_MEMORY(fault);
-    head[at] = '}';
-    parts->entries = slice_range(text, at + strlen(",\"payload\":["), text.size - 2);
-    const json_document *block = &parts->block;
-    bool scanned = json_scan((slice){head, at + 1}, envelope_block_limits(body), arena, &parts->block, fault);
-    if (scanned && json_member(block, block->nodes, SLICE("metaData")) &&
-        !json_member(block, block->nodes, SLICE("payload")))
-        return true;
-    return (scanned || fault->reason != REASON_OUT_OF_MEMORY) &&
-           envelope_scan_whole(parts, body, arena, fault);
+    return json_member(outer, outer->nodes, SLICE("reformattedData"));
 }
 
 static bool read_outer(slice body, arena *arena, prins_envelope_parts *parts, fault *fault)
@@ -85,23 +71,65 @@ static bool read_outer(slice body, arena *arena, prins_envelope_parts *parts, fa
         fault_prefix(fault, "the N32-f body: ");
         return false;
     }
-    parts->jwe = json_member(outer, outer->nodes, SLICE("reformattedData"));
-    if (!parts->jwe || parts->jwe->type != JSON_OBJECT)
+    const json_node *jwe = find_jwe(outer);
+    if (!jwe || jwe->type != JSON_OBJECT)
         return FAIL(fault, REASON_MISSING_FIELD, "the N32-f body has no reformattedData object");
     const json_node *list = json_member(outer, outer->nodes, SLICE("modificationsBlock"));
     if (list && list->type != JSON_ARRAY && list->type != JSON_NULL)
         return FAIL(fault, REASON_INCORRECT_FIELD, "modificationsBlock is not an array");
     parts->modifications = list;
-    return true;
+    prins_jwe *out = &parts->jwe;
+    return envelope_read_text(outer, jwe, SLICE("protected"), arena, &out->protected_header, fault) &&
+           envelope_read_text(outer, jwe, SLICE("encrypted_key"), arena, &out->encrypted_key, fault) &&
+           envelope_read_text(outer, jwe, SLICE("aad"), arena, &out->aad, fault) &&
+           envelope_read_text(outer, jwe, SLICE("iv"), arena, &out->iv, fault) &&
+           envelope_read_text(outer, jwe, SLICE("ciphertext"), arena, &out->ciphertext, fault) &&
+           envelope_read_text(outer, jwe, SLICE("tag"), arena, &out->tag, fault);
 }
 
-static bool read_metadata(arena *arena, prins_envelope *out, fault *fault)
+static bool decode_aad(prins_envelope_parts *parts, arena *arena, fault *fault)
 {
-    const json_document *block = &out->parts->block;
+    if (parts->jwe.aad.size == 0)
+        return FAIL(fault, REASON_MISSING_FIELD, "reformattedData has no aad");
+    return decode(parts->jwe.aad, "aad", REASON_MALFORMED, arena, &parts->readable, fault);
+}
+
+static bool find_readable(slice body, arena *arena, prins_envelope_parts *parts, fault *fault)
+{
+    if (shortcut_split_envelope(body, &parts->jwe)) {
+        if (decode_aad(parts, arena, fault))
+            return true;
+        if (fault->reason == REASON_OUT_OF_MEMORY)
+            return false;
+    }
+    return read_outer(body, arena, parts, fault) && decode_aad(parts, arena, fault);
+}
+
+static bool read_metadata(prins_envelope *envelope, json_limits body, arena *arena, slice *message_id,
+                          fault *fault)
+{
+    prins_envelope_parts *parts = envelope->parts;
+    if (!parts->modifications && shortcut_read_metadata(parts, &envelope->context_id, message_id))
+        return true;
+    if (!envelope_scan_block(parts, body, arena, fault))
+        return false;
+    const json_document *block = &parts->block;
     const json_node *metadata = json_member(block, block->nodes, SLICE("metaData"));
+    const json_node *authorized = json_member(block, metadata, SLICE("authorizedIpxId"));
+    parts->authorized = SLICE("NULL");
+    return envelope_read_text(block, metadata, SLICE("n32fContextId"), arena, &envelope->context_id, fault) &&
+           envelope_read_text(block, metadata, SLICE("messageId"), arena, message_id, fault) &&
+           (!authorized || authorized->type != JSON_STRING ||
+            json_read_string(block, authorized, arena, &parts->authorized) || FAIL_MEMORY(fault));
+}
+
+bool prins_envelope_read(slice body, content_limits limits, arena *arena, prins_envelope *out, fault *fault)
+{
+    *out = (prins_envelope){.parts = ARENA_NEW(arena, prins_envelope_parts)};
+    if (!out->parts)
+        return FAIL_MEMORY(fault);
     slice id;
-    if (!envelope_read_text(block, metadata, SLICE("n32fContextId"), arena, &out->context_id, fault) ||
-        !envelope_read_text(block, metadata, SLICE("messageId"), arena, &id, fault))
+    if (!find_readable(body, arena, out->parts, fault) || !read_metadata(out, limits.json, arena, &id, fault))
         return false;
     if (out->context_id.size == 0 || id.size == 0)
         return FAIL(fault, REASON_MISSING_FIELD, "metaData lacks n32fContextId or messageId");
@@ -111,26 +139,7 @@ static bool read_metadata(arena *arena, prins_envelope *out, fault *fault)
     if (!hexadecimal)
         return FAIL(fault, REASON_INCORRECT_FIELD, "messageId is not 1 to 16 hexadecimal characters");
     slice_store(id, out->message_id.text, sizeof(out->message_id.text));
-
-    const json_node *authorized = json_member(block, metadata, SLICE("authorizedIpxId"));
-    out->parts->authorized = SLICE("NULL");
-    return !authorized || authorized->type != JSON_STRING ||
-           json_read_string(block, authorized, arena, &out->parts->authorized) || FAIL_MEMORY(fault);
-}
-
-bool prins_envelope_read(slice body, content_limits limits, arena *arena, prins_envelope *out, fault *fault)
-{
-    prins_envelope_parts *parts = ARENA_NEW(arena, prins_envelope_parts);
-    *out = (prins_envelope){.parts = parts};
-    if (!parts)
-        return FAIL_MEMORY(fault);
-    if (!read_outer(body, arena, parts, fault) ||
-        !envelope_read_text(&parts->outer, parts->jwe, SLICE("aad"), arena, &parts->aad, fault))
-        return false;
-    if (parts->aad.size == 0)
-        return FAIL(fault, REASON_MISSING_FIELD, "reformattedData has no aad");
-    return decode(parts->aad, "aad", REASON_MALFORMED, arena, &parts->readable, fault) &&
-           scan_block(parts, limits.json, arena, fault) && read_metadata(arena, out, fault);
+    return true;
 }
 
 /* TS 29.573 6.2.5.2.10 */
@@ -142,9 +151,6 @@ static bool sign_modification(const prins_envelope_parts *parts, slice identity,
         return false;
     if (patch.count && patch.nodes->type != JSON_ARRAY)
         return FAIL(fault, REASON_MALFORMED, "the operations are not a JSON array");
-    slice tag;
-    if (!envelope_read_text(&parts->outer, parts->jwe, SLICE("tag"), arena, &tag, fault))
-        return false;
 
     buffer payload = buffer_in(arena);
     buffer_append(&payload, SLICE("{\"identity\":"));
@@ -154,7 +160,7 @@ static bool sign_modification(const prins_envelope_parts *parts, slice identity,
         buffer_append(&payload, operations);
     }
     buffer_append(&payload, SLICE(",\"tag\":"));
-    json_append_string(&payload, tag);
+    json_append_string(&payload, parts->jwe.tag);
     buffer_append_byte(&payload, '}');
     slice text;
     return buffer_finish(&payload, &text, fault) && jws_sign(key, jws_key_id(key), text, arena, out, fault);
@@ -171,7 +177,7 @@ bool prins_add_modification(slice body, slice identity, const jws_key *key, slic
 
     buffer extended = buffer_in(arena);
     buffer_append(&extended, SLICE("{\"reformattedData\":"));
-    buffer_append(&extended, json_spelling(&parts.outer, parts.jwe));
+    buffer_append(&extended, json_spelling(&parts.outer, find_jwe(&parts.outer)));
     buffer_append(&extended, SLICE(",\"modificationsBlock\":["));
     JSON_FOR_EACH(earlier, parts.modifications) {
         buffer_append(&extended, json_spelling(&parts.outer, earlier));

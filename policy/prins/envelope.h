@@ -3,22 +3,34 @@
 
 #include "prins/prins.h"
 
+/* How we spell an N32-f body. */
+#define BEFORE_PROTECTED SLICE("{\"reformattedData\":{\"protected\":\"")
+#define BEFORE_AAD SLICE("\",\"aad\":\"")
+#define BEFORE_IV SLICE("\",\"iv\":\"")
+#define BEFORE_CIPHERTEXT SLICE("\",\"ciphertext\":\"")
+#define BEFORE_TAG SLICE("\",\"tag\":\"")
+#define AFTER_TAG SLICE("\"}}")
+
+/* Each in base64url, and empty if it is absent. */
+typedef struct {
+    slice protected_header, encrypted_key, aad, iv, ciphertext, tag;
+} prins_jwe;
+
 typedef struct prins_envelope_parts {
-    json_document outer;
-    const json_node *jwe;           /* in `outer` */
+    prins_jwe jwe;
+    json_document outer;            /* unless the shortcut found the JWE */
     const json_node *modifications; /* an array in `outer`, or NULL */
-    slice aad;                      /* in base64url */
-    slice readable;                 /* what that decodes to */
-    json_document block;            /* all of it, or all but its payload */
-    slice entries;                  /* in that case, what stands between the payload's brackets */
+    slice readable;                 /* what `aad` decodes to */
+    json_document block;            /* that, once it has been scanned */
+    slice after_metadata;           /* until then, the rest of it for the shortcut */
     slice authorized;               /* authorizedIpxId */
 } prins_envelope_parts;
 
 /* The limits for a readable block or a plaintext that carries a body within `body`. */
 json_limits envelope_block_limits(json_limits body);
 
-/* Makes `block` all of the readable block. */
-MUST_USE bool envelope_scan_whole(prins_envelope_parts *parts, json_limits body, arena *arena, fault *fault);
+/* Fills in `block`. */
+MUST_USE bool envelope_scan_block(prins_envelope_parts *parts, json_limits body, arena *arena, fault *fault);
 
 /* The string `name` of `object`; empty if there is none. False only when memory runs out. */
 MUST_USE bool envelope_read_text(const json_document *document, const json_node *object, slice name,

@@ -9,8 +9,8 @@ enum {
 };
 
 /* How we spell an entry of the payload. */
-#define BEFORE_PATH SLICE("{\"iePath\":\"")
-#define BEFORE_VALUE SLICE("\",\"ieValueLocation\":\"BODY\",\"value\":")
+#define BEFORE_PATH "{\"iePath\":\""
+#define BEFORE_VALUE "\",\"ieValueLocation\":\"BODY\",\"value\":"
 
 typedef struct {
     const prins_channel *channel;

@@ -19,7 +19,7 @@ static void append_base64(buffer *out, slice bytes)
 
 static void open_entry(buffer *out, slice pointer)
 {
-    buffer_append(out, BEFORE_PATH);
+    buffer_append(out, SLICE(BEFORE_PATH));
     buffer_append(out, pointer);
 }
 
@@ -78,7 +78,7 @@ static void write_leaf(body_walk *walk, const json_node *node, bool hidden)
 {
     buffer *out = &walk->flat->readable;
     open_entry(out, buffer_slice(&walk->pointer));
-    buffer_append(out, BEFORE_VALUE);
+    buffer_append(out, SLICE(BEFORE_VALUE));
     portion_run secret = run_within(&walk->secret, node->from, node->to);
     if (!hidden && run_is_empty(secret))
         buffer_append(out, json_spelling(walk->json, node));
@@ -150,18 +150,18 @@ static inline const json_node *write_usual_members(body_walk *walk, const json_n
         clear = walk->secret.next->from;
     buffer *out = &walk->flat->readable;
     slice pointer = buffer_slice(&walk->pointer);
-    size_t overhead = BEFORE_PATH.size + pointer.size + BEFORE_VALUE.size + BLOCK_OVERRUN;
+    size_t overhead = SLICE(BEFORE_PATH).size + pointer.size + SLICE(BEFORE_VALUE).size + BLOCK_OVERRUN;
     char *at = out->data + out->size;
     const char *room_end = out->data + out->capacity;
     for (; member != end && member->span == 1 && member->to <= clear; member++) {
         slice name = {text.data + member->name_from, member->name_to - member->name_from};
         slice value = {text.data + member->from, member->to - member->from};
         if (overhead + member->to - member->name_from >= (size_t)(room_end - at) ||
-            spelling_token_size(name, name.size + BLOCK_OVERRUN) != name.size)
+            spelling_token_size(slice_from(text, member->name_from)) != name.size)
             break;
-        at = block_copy(mempcpy(at, BEFORE_PATH.data, BEFORE_PATH.size), pointer);
+        at = block_copy(mempcpy(at, SLICE(BEFORE_PATH).data, SLICE(BEFORE_PATH).size), pointer);
         *at++ = '/';
-        at = mempcpy(block_copy(at, name), BEFORE_VALUE.data, BEFORE_VALUE.size);
+        at = mempcpy(block_copy(at, name), SLICE(BEFORE_VALUE).data, SLICE(BEFORE_VALUE).size);
         at = mempcpy(block_copy(at, value), "},", 2);
     }
     out->size = (size_t)(at - out->data);
@@ -173,7 +173,7 @@ static inline void append_name(body_walk *walk, const json_node *member)
     slice name = json_raw_name(walk->json, member);
     size_t readable = walk->json->text.size - member->name_from;
     char *at = buffer_reserve(&walk->pointer, name.size + BLOCK_OVERRUN);
-    if (at && readable >= BLOCK_OVERRUN && spelling_token_size(name, readable) == name.size)
+    if (at && readable >= BLOCK_OVERRUN && spelling_token_size((slice){name.data, readable}) == name.size)
         walk->pointer.size = (size_t)(block_copy(at, name) - walk->pointer.data);
     else
         spelling_append_token(&walk->pointer, name);

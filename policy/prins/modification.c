@@ -74,12 +74,10 @@ static bool verify(rebuilder *rebuild, const prins_envelope_parts *parts, const 
     const json_document *payload = &out->payload;
     jws block;
     slice identity;
-    slice tag;
     rebuild->out->failed_intermediary = parts->authorized;
     if (!envelope_read_text(&parts->outer, node, SLICE("protected"), arena, &block.protected_header, fault) ||
         !envelope_read_text(&parts->outer, node, SLICE("payload"), arena, &block.payload, fault) ||
         !envelope_read_text(&parts->outer, node, SLICE("signature"), arena, &block.signature, fault) ||
-        !envelope_read_text(&parts->outer, parts->jwe, SLICE("tag"), arena, &tag, fault) ||
         !envelope_read_encoded(block.payload, "its payload", REASON_PATCH_SIGNATURE,
                                envelope_block_limits(rebuild->channel->limits.json), arena, &out->payload,
                                fault) ||
@@ -90,7 +88,7 @@ static bool verify(rebuilder *rebuild, const prins_envelope_parts *parts, const 
     bool none_authorized = slice_equal_caseless(parts->authorized, SLICE("NULL"));
     if (!find_signer(rebuild, identity, &block, !is_first || none_authorized, out))
         return false;
-    if (!json_string_is(payload, json_member(payload, payload->nodes, SLICE("tag")), tag))
+    if (!json_string_is(payload, json_member(payload, payload->nodes, SLICE("tag")), parts->jwe.tag))
         return FAIL(fault, REASON_PATCH_SIGNATURE, "its tag is that of another message");
 
     /* An intermediary signs even when it changes nothing, and ours does so whether the sender has one or not.

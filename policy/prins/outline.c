@@ -113,7 +113,7 @@ bool outline_add(outline *shape, rebuilder *rebuild, const json_node *pointer, c
         if (depth == rebuild->channel->limits.json.depth)
             return FAIL(rebuild->fault, REASON_TOO_COMPLEX, "an iePath is more than %zu levels deep", depth);
         slice rest = {path.data + at + 1, path.size - at - 1};
-        slice name = {rest.data, spelling_token_size(rest, readable - at - 1)};
+        slice name = {rest.data, spelling_token_size((slice){rest.data, readable - at - 1})};
         if (path.data[at] == '/' && (name.size == rest.size || rest.data[name.size] == '/')) {
             at += 1 + name.size;
             node = descend(shape, rebuild, node, (token){name, name}, at == path.size);

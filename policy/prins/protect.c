@@ -1,4 +1,5 @@
 #include "prins/cipher.h"
+#include "prins/envelope.h"
 #include "prins/flatten.h"
 #include "prins/placeholder.h"
 #include "text/encoding.h"
@@ -78,18 +79,18 @@ static bool seal(flattener *flat, prins_flow flow, uint32_t sequence, arena *are
     buffer body = buffer_in(arena);
     if (!buffer_reserve(&body, (flat->readable.size + job.text_size) / 3 * 4 + ENVELOPE_OVERHEAD))
         return FAIL_MEMORY(fault);
-    buffer_append(&body, SLICE("{\"reformattedData\":{\"protected\":\""));
+    buffer_append(&body, BEFORE_PROTECTED);
     buffer_append(&body, job.protected_header);
-    buffer_append(&body, SLICE("\",\"aad\":\""));
+    buffer_append(&body, BEFORE_AAD);
     size_t aad_offset = body.size;
     base64_append(&body, buffer_slice(&flat->readable), BASE64_URL);
     job.aad = slice_from(buffer_slice(&body), aad_offset);
     if (!cipher_seal(flat->channel, flow, &job, fault))
         return false;
-    append_member(&body, SLICE("\",\"iv\":\""), job.iv, sizeof(job.iv));
-    append_member(&body, SLICE("\",\"ciphertext\":\""), job.text, job.text_size);
-    append_member(&body, SLICE("\",\"tag\":\""), job.tag, sizeof(job.tag));
-    buffer_append(&body, SLICE("\"}}"));
+    append_member(&body, BEFORE_IV, job.iv, sizeof(job.iv));
+    append_member(&body, BEFORE_CIPHERTEXT, job.text, job.text_size);
+    append_member(&body, BEFORE_TAG, job.tag, sizeof(job.tag));
+    buffer_append(&body, AFTER_TAG);
     return buffer_finish(&body, out, fault);
 }
 

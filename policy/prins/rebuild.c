@@ -1,6 +1,7 @@
 #include "prins/rebuild.h"
 
 #include "prins/envelope.h"
+#include "prins/rebuild_body.h"
 #include "prins/spelling.h"
 
 void rebuild_report(rebuilder *rebuild, const char *failure_reason, const char *problem)
@@ -72,17 +73,17 @@ static bool is_connection_specific(const header *field)
     return slice_equal(field->name, SLICE("te")) && !slice_equal_caseless(field->value, SLICE("trailers"));
 }
 
-static bool read_field(rebuilder *rebuild, const json_node *value, field_kind field, size_t index, slice *out)
+bool rebuild_field(rebuilder *rebuild, const json_node *value, field_kind field, slice *out)
 {
     if (value && value->type == JSON_STRING && !(value->flags & JSON_ESCAPED)) {
         *out = json_raw_string(rebuild->block, value);
         return true;
     }
-    buffer bytes = buffer_in(rebuild->arena);
-    return restore_bytes(rebuild, value, field, index, &bytes) && buffer_finish(&bytes, out, rebuild->fault);
+    size_t index = field == FIELD_HEADER ? rebuild->out->message.header_count : 0;
+    return rebuild_read_bytes(rebuild, value, field, index, out);
 }
 
-static bool read_query(rebuilder *rebuild, const json_node *fragment)
+bool rebuild_query(rebuilder *rebuild, const json_node *fragment)
 {
     message *request = &rebuild->out->message;
     request->has_query = fragment && fragment->type != JSON_NULL;
@@ -90,26 +91,16 @@ static bool read_query(rebuilder *rebuild, const json_node *fragment)
         return true;
     json_node value = *fragment;
     if (value.type != JSON_STRING)
-        return read_field(rebuild, fragment, FIELD_QUERY, 0, &request->query);
+        return rebuild_field(rebuild, fragment, FIELD_QUERY, &request->query);
     size_t first_size = 0;
     if (spelling_next(json_raw_string(rebuild->block, &value), &first_size) == '?')
         value.from += (uint32_t)first_size;
-    return read_field(rebuild, &value, FIELD_QUERY, 0, &request->query);
+    return rebuild_field(rebuild, &value, FIELD_QUERY, &request->query);
 }
 
-static bool read_request_line(rebuilder *rebuild, const json_node *line)
+bool rebuild_check_request_line(rebuilder *rebuild)
 {
-    const json_document *block = rebuild->block;
     message *request = &rebuild->out->message;
-    rebuild->list = "requestLine";
-    if (!envelope_read_text(block, line, SLICE("method"), rebuild->arena, &request->method, rebuild->fault) ||
-        !envelope_read_text(block, line, SLICE("scheme"), rebuild->arena, &request->scheme, rebuild->fault) ||
-        !read_field(rebuild, json_member(block, line, SLICE("authority")), FIELD_AUTHORITY, 0,
-                    &request->authority) ||
-        !read_field(rebuild, json_member(block, line, SLICE("path")), FIELD_PATH, 0, &request->path) ||
-        !read_query(rebuild, json_member(block, line, SLICE("queryFragment"))))
-        return false;
-
     if (!is_token(request->method) || slice_equal(request->method, SLICE("CONNECT")))
         return REBUILD_FAIL(rebuild, INVALID_HEADER, "the method is not valid");
     if (slice_equal_caseless(request->scheme, SLICE("https")))
@@ -127,15 +118,27 @@ static bool read_request_line(rebuilder *rebuild, const json_node *line)
     return is_uri_text(request->query) || REBUILD_FAIL(rebuild, INVALID_HEADER, "the query is not valid");
 }
 
-/* Takes "200", "200 OK", "HTTP/2 200 OK" and the number 200. */
-static bool read_status_line(rebuilder *rebuild, const json_node *line)
+static bool read_request_line(rebuilder *rebuild, const json_node *line)
 {
-    slice text = line ? json_spelling(rebuild->block, line) : SLICE("");
-    rebuild->list = "statusLine";
-    if (line && line->type == JSON_STRING && !json_read_string(rebuild->block, line, rebuild->arena, &text))
-        return FAIL_MEMORY(rebuild->fault);
-    while (text.size) {
-        slice word = slice_trim(slice_cut(&text, ' '));
+    const json_document *block = rebuild->block;
+    message *request = &rebuild->out->message;
+    rebuild->list = "requestLine";
+    return envelope_read_text(block, line, SLICE("method"), rebuild->arena, &request->method,
+                              rebuild->fault) &&
+           envelope_read_text(block, line, SLICE("scheme"), rebuild->arena, &request->scheme,
+                              rebuild->fault) &&
+           rebuild_field(rebuild, json_member(block, line, SLICE("authority")), FIELD_AUTHORITY,
+                         &request->authority) &&
+           rebuild_field(rebuild, json_member(block, line, SLICE("path")), FIELD_PATH, &request->path) &&
+           rebuild_query(rebuild, json_member(block, line, SLICE("queryFragment"))) &&
+           rebuild_check_request_line(rebuild);
+}
+
+/* Takes "200", "200 OK" and "HTTP/2 200 OK". */
+bool rebuild_status(rebuilder *rebuild, slice line)
+{
+    while (line.size) {
+        slice word = slice_trim(slice_cut(&line, ' '));
         uint64_t status;
         if (word.size == 3 && slice_to_number(word, 999, &status)) {
             rebuild->out->message.status = (unsigned)status;
@@ -144,6 +147,16 @@ static bool read_status_line(rebuilder *rebuild, const json_node *line)
     }
     return rebuild->out->message.status >= 200 ||
            REBUILD_FAIL(rebuild, INVALID_HEADER, "there is no final status code");
+}
+
+/* It may also be a number. */
+static bool read_status_line(rebuilder *rebuild, const json_node *line)
+{
+    slice text = line ? json_spelling(rebuild->block, line) : SLICE("");
+    rebuild->list = "statusLine";
+    if (line && line->type == JSON_STRING && !json_read_string(rebuild->block, line, rebuild->arena, &text))
+        return FAIL_MEMORY(rebuild->fault);
+    return rebuild_status(rebuild, text);
 }
 
 static bool lower_name(rebuilder *rebuild, slice *name)
@@ -164,16 +177,10 @@ static bool lower_name(rebuilder *rebuild, slice *name)
     return true;
 }
 
-static bool read_header(rebuilder *rebuild, const json_node *entry)
+bool rebuild_add_header(rebuilder *rebuild, header field, size_t portion_count)
 {
-    const json_document *block = rebuild->block;
     prins_opened *out = rebuild->out;
-    size_t portion_count = out->encrypted.count;
-    header field = {0};
-    if (!envelope_read_text(block, entry, SLICE("header"), rebuild->arena, &field.name, rebuild->fault) ||
-        !lower_name(rebuild, &field.name) ||
-        !read_field(rebuild, json_member(block, entry, SLICE("value")), FIELD_HEADER,
-                    out->message.header_count, &field.value))
+    if (!lower_name(rebuild, &field.name))
         return false;
     if (!is_token(field.name) || !is_field_value(field.value) || is_connection_specific(&field))
         return REBUILD_FAIL(rebuild, INVALID_HEADER, "HTTP/2 does not allow this header");
@@ -185,6 +192,16 @@ static bool read_header(rebuilder *rebuild, const json_node *entry)
         return false;
     out->message.headers[out->message.header_count - 1].never_index = out->encrypted.count > portion_count;
     return true;
+}
+
+static bool read_header(rebuilder *rebuild, const json_node *entry)
+{
+    const json_document *block = rebuild->block;
+    size_t portion_count = rebuild->out->encrypted.count;
+    header field = {0};
+    return envelope_read_text(block, entry, SLICE("header"), rebuild->arena, &field.name, rebuild->fault) &&
+           rebuild_field(rebuild, json_member(block, entry, SLICE("value")), FIELD_HEADER, &field.value) &&
+           rebuild_add_header(rebuild, field, portion_count);
 }
 
 static bool find_list(rebuilder *rebuild, const char *name, const char *failure_reason, const json_node **out)

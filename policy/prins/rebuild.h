@@ -25,7 +25,6 @@ typedef struct {
     size_t secret_count;
 
     const json_document *block;
-    slice entries; /* the payload's, unscanned, if `block` is without them: see shortcut.h */
     size_t index_base;
     size_t body_size;
     size_t restored_size; /* an index may be used many times, so the sum is capped */
@@ -35,6 +34,14 @@ typedef struct {
 
 /* Fills in the message, its content and its encrypted portions. It may be called again for another block. */
 MUST_USE bool rebuild_message(rebuilder *rebuild, const json_document *block);
+
+/* Its steps. The nodes are of `rebuild->block`, and may be NULL. */
+MUST_USE bool rebuild_field(rebuilder *rebuild, const json_node *value, field_kind field, slice *out);
+MUST_USE bool rebuild_query(rebuilder *rebuild, const json_node *fragment);
+MUST_USE bool rebuild_check_request_line(rebuilder *rebuild);
+MUST_USE bool rebuild_status(rebuilder *rebuild, slice line);
+/* `portion_count` is the number of encrypted portions from before its value was read. */
+MUST_USE bool rebuild_add_header(rebuilder *rebuild, header field, size_t portion_count);
 MUST_USE bool rebuild_body(rebuilder *rebuild, const json_node *payload);
 
 /* Reports REASON_RECONSTRUCTION at the current place. */
@@ -45,8 +52,8 @@ void rebuild_report(rebuilder *rebuild, const char *failure_reason, const char *
 /* Putting secrets back. Each function appends `value`, a node of the block, to `out`, and notes the offsets
  * in `out` of what was encrypted as portions of `field` and `index`. */
 MUST_USE bool restore_json(rebuilder *rebuild, const json_node *value, buffer *out);
-/* For a value that is just a placeholder. */
-MUST_USE bool restore_secret(rebuilder *rebuild, uint64_t index, buffer *out);
+/* For a value that is just a placeholder. `secret` is what it stands for, in the plaintext. */
+MUST_USE bool restore_secret(rebuilder *rebuild, uint64_t index, buffer *out, const json_node **secret);
 /* As the bytes of a field: decoded text, or for FIELD_PART decoded base64. */
 MUST_USE bool restore_bytes(rebuilder *rebuild, const json_node *value, field_kind field, size_t index,
                             buffer *out);

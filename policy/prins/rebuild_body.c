@@ -2,7 +2,6 @@
 
 #include "prins/flatten.h"
 #include "prins/outline.h"
-#include "prins/shortcut.h"
 
 typedef struct {
     outline shape;
@@ -156,39 +155,44 @@ static bool says_gzip(const message *message)
     return false;
 }
 
-static bool rebuild_flattened(rebuilder *rebuild, const payload_entries *all)
+bool rebuild_around_json(rebuilder *rebuild, const json_document *json, const binary_entry *binaries,
+                         size_t binary_count)
 {
     prins_opened *out = rebuild->out;
-    buffer text = buffer_in(rebuild->arena);
-    slice json;
-    if (!buffer_reserve(&text, (rebuild->block->text.size + rebuild->entries.size) / 3 +
-                                   rebuild->plaintext.text.size))
-        return FAIL_MEMORY(rebuild->fault);
-    bool written = rebuild->entries.size ? shortcut_write_body(rebuild, rebuild->entries, &text)
-                                         : outline_write(&all->shape, rebuild, &text);
-    if (!buffer_finish(&text, &json, rebuild->fault) || !written || !rebuild_count_bytes(rebuild, json))
+    if (!rebuild_count_bytes(rebuild, json->text))
         return false;
-
     rebuild->position = SIZE_MAX;
-    slice body = json;
+    slice body = json->text;
     slice type = message_header(&out->message, SLICE("content-type"));
     slice boundary;
     if (multipart_find_boundary(type, &boundary)) {
-        if (!rebuild_parts(rebuild, all->binaries, all->binary_count, boundary, &body))
+        if (!rebuild_parts(rebuild, binaries, binary_count, boundary, &body))
             return false;
-    } else if (all->binary_count) {
+    } else if (binary_count) {
         return REBUILD_FAIL(rebuild, INVALID_HEADER, "there are parts, but content-type has no boundary");
     }
     out->message.body = body;
     if ((says_gzip(&out->message) &&
          !gzip_deflate(body, rebuild->arena, &out->message.body, rebuild->fault)) ||
-        !read_content(rebuild))
+        !content_read_knowing(&out->message, json, rebuild->channel->limits, rebuild->arena, &out->content,
+                              rebuild->fault))
         return false;
     if (out->content.json.count)
         return true;
     json_document checked;
     forget_body_portions(&out->encrypted);
-    return rebuild_scan(rebuild, json, &checked);
+    return json->count || rebuild_scan(rebuild, json->text, &checked);
+}
+
+static bool rebuild_flattened(rebuilder *rebuild, const payload_entries *all)
+{
+    buffer text = buffer_in(rebuild->arena);
+    json_document json = {0};
+    if (!buffer_reserve(&text, rebuild->block->text.size / 3 + rebuild->plaintext.text.size))
+        return FAIL_MEMORY(rebuild->fault);
+    bool written = outline_write(&all->shape, rebuild, &text);
+    return buffer_finish(&text, &json.text, rebuild->fault) && written &&
+           rebuild_around_json(rebuild, &json, all->binaries, all->binary_count);
 }
 
 bool rebuild_body(rebuilder *rebuild, const json_node *payload)
@@ -204,7 +208,7 @@ bool rebuild_body(rebuilder *rebuild, const json_node *payload)
         return REBUILD_FAIL(rebuild, INVALID_POINTER, "one entry is the whole body, yet there are others");
     if (all.opaque)
         return rebuild_opaque(rebuild, all.opaque);
-    if (all.shape.root || rebuild->entries.size)
+    if (all.shape.root)
         return rebuild_flattened(rebuild, &all);
     if (all.binary_count)
         return REBUILD_FAIL(rebuild, INVALID_POINTER, "there are parts, but no JSON that refers to them");

@@ -10,6 +10,10 @@ typedef struct {
     size_t position;
 } binary_entry;
 
+/* Makes the body and the content from its JSON, which has no nodes unless it is known to be good. */
+MUST_USE bool rebuild_around_json(rebuilder *rebuild, const json_document *json, const binary_entry *binaries,
+                                  size_t binary_count);
+
 /* Replaces the JSON in `*body` by a multipart body with that as its first part. */
 MUST_USE bool rebuild_parts(rebuilder *rebuild, const binary_entry *entries, size_t count, slice boundary,
                             slice *body);

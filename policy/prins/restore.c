@@ -37,8 +37,7 @@ void restore_begin(rebuilder *rebuild)
 {
     const json_document *block = rebuild->block;
     rebuild->restored_size = 0;
-    /* The shortcut tries 0. If that is wrong, some secret stays unused or some index leads to none. */
-    if (rebuild->secret_count == 0 || rebuild->entries.size)
+    if (rebuild->secret_count == 0)
         return;
     for (size_t i = 0; i < rebuild->secret_count; i++)
         rebuild->secrets[i].used = false;
@@ -81,9 +80,17 @@ bool restore_note(rebuilder *rebuild, field_kind field, size_t index, size_t fro
     return true;
 }
 
+static bool append_noted(rebuilder *rebuild, slice secret, buffer *out)
+{
+    size_t start = out->size;
+    buffer_append(out, secret);
+    return start == out->size || restore_note(rebuild, FIELD_BODY, 0, start, out->size);
+}
+
 /* Appends the block from `*done` up to a placeholder, and then the secret in its stead. */
 static bool splice_json(rebuilder *rebuild, placeholder found, bool in_string, size_t *done, buffer *out)
 {
+    const json_document *json = &rebuild->plaintext;
     const json_node *secret;
     if (!find_secret(rebuild, found.index, &secret))
         return false;
@@ -91,16 +98,14 @@ static bool splice_json(rebuilder *rebuild, placeholder found, bool in_string, s
         return REBUILD_FAIL(rebuild, INVALID_INDEX, "an index inside a string leads to no string");
     buffer_append(out, slice_range(rebuild->block->text, *done, found.from));
     *done = found.to;
-    size_t start = out->size;
-    buffer_append(out, in_string ? json_raw_string(&rebuild->plaintext, secret)
-                                 : json_spelling(&rebuild->plaintext, secret));
-    return start == out->size || restore_note(rebuild, FIELD_BODY, 0, start, out->size);
+    return append_noted(rebuild, in_string ? json_raw_string(json, secret) : json_spelling(json, secret),
+                        out);
 }
 
-bool restore_secret(rebuilder *rebuild, uint64_t index, buffer *out)
+bool restore_secret(rebuilder *rebuild, uint64_t index, buffer *out, const json_node **secret)
 {
-    size_t done = 0;
-    return splice_json(rebuild, (placeholder){.index = index}, false, &done, out);
+    return find_secret(rebuild, index, secret) &&
+           append_noted(rebuild, json_spelling(&rebuild->plaintext, *secret), out);
 }
 
 bool restore_json(rebuilder *rebuild, const json_node *value, buffer *out)

@@ -1,8 +1,7 @@
 /* The inside of a JSON string, as it is spelled: `raw` is text that the scanner has accepted. */
 #pragma once
 
-#include "base/block.h"
-#include "base/buffer.h"
+#include "json/internal.h"
 
 /* `*at` is just after a backslash. */
 uint32_t spelling_next_escape(slice raw, size_t *at);
@@ -16,22 +15,22 @@ static inline uint32_t spelling_next(slice raw, size_t *at)
     return first == '\\' && *at < raw.size ? spelling_next_escape(raw, at) : first;
 }
 
-/* How many bytes at the front of `raw` are neither a slash, a tilde nor a backslash. `readable` bytes may be
- * read there, which is at least its size. */
-static inline size_t spelling_token_size(slice raw, UNUSED size_t readable)
+/* How many bytes at the front of `text` are ASCII that a token of a JSON Pointer in a JSON string holds
+ * without an escape. */
+static ALWAYS_INLINE size_t spelling_token_size(slice text)
 {
     size_t size = 0;
 #ifdef __SSE2__
-    for (; readable - size >= 16; size += 16) {
-        __m128i block = block_at(raw.data + size);
-        unsigned found = (unsigned)_mm_movemask_epi8(block_equals(block, '/') | block_equals(block, '~') |
-                                                     block_equals(block, '\\'));
-        size_t end = size + (size_t)__builtin_ctz(found | 1U << 16);
-        if (found || end >= raw.size)
-            return end < raw.size ? end : raw.size;
+    for (; text.size - size >= BLOCK_SIZE; size += BLOCK_SIZE) {
+        __m128i block = block_at(text.data + size);
+        unsigned found = json_special_bytes(block) |
+                         (unsigned)_mm_movemask_epi8(block_equals(block, '/') | block_equals(block, '~'));
+        if (found)
+            return size + (size_t)__builtin_ctz(found);
     }
 #endif
-    while (size < raw.size && raw.data[size] != '/' && raw.data[size] != '~' && raw.data[size] != '\\')
+    while (size < text.size && json_is_plain(text.data[size]) && text.data[size] != '/' &&
+           text.data[size] != '~')
         size++;
     return size;
 }

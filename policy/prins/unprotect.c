@@ -1,7 +1,7 @@
 #include "prins/cipher.h"
 #include "prins/envelope.h"
 #include "prins/modification.h"
-#include "prins/rebuild.h"
+#include "prins/shortcut.h"
 #include "text/encoding.h"
 
 /* TS 33.210 6.3: direct encryption, with the suite that was negotiated. */
@@ -22,25 +22,21 @@ static bool check_jose_header(slice encoded, prins_suite suite, arena *arena, fa
     return true;
 }
 
-static bool decode_member(const prins_envelope_parts *parts, slice name, buffer *out, fault *fault)
+static bool decode_member(slice encoded, const char *name, buffer *out, fault *fault)
 {
-    slice encoded;
-    if (!envelope_read_text(&parts->outer, parts->jwe, name, out->arena, &encoded, fault))
-        return false;
     if (!base64_decode(out, encoded, BASE64_URL))
-        return FAIL(fault, REASON_INTEGRITY, "the JWE's " SLICE_FORMAT " is not base64url", SLICE_ARGS(name));
+        return FAIL(fault, REASON_INTEGRITY, "the JWE's %s is not base64url", name);
     return !out->failed || FAIL_MEMORY(fault);
 }
 
-static bool decode_exactly(const prins_envelope_parts *parts, slice name, uint8_t *out, size_t size,
-                           arena *arena, fault *fault)
+static bool decode_exactly(slice encoded, const char *name, uint8_t *out, size_t size, arena *arena,
+                           fault *fault)
 {
     buffer bytes = buffer_in(arena);
-    if (!decode_member(parts, name, &bytes, fault))
+    if (!decode_member(encoded, name, &bytes, fault))
         return false;
     if (bytes.size != size)
-        return FAIL(fault, REASON_INTEGRITY, "the JWE's " SLICE_FORMAT " is not %zu bytes", SLICE_ARGS(name),
-                    size);
+        return FAIL(fault, REASON_INTEGRITY, "the JWE's %s is not %zu bytes", name, size);
     memcpy(out, bytes.data, size);
     return true;
 }
@@ -48,18 +44,15 @@ static bool decode_exactly(const prins_envelope_parts *parts, slice name, uint8_
 static bool decrypt(const prins_channel *channel, const prins_envelope_parts *parts, prins_flow flow,
                     arena *arena, cipher_job *job, fault *fault)
 {
-    slice wrapped_key;
+    const prins_jwe *jwe = &parts->jwe;
     buffer text = buffer_in(arena);
-    *job = (cipher_job){.aad = parts->aad};
-    if (!envelope_read_text(&parts->outer, parts->jwe, SLICE("protected"), arena, &job->protected_header,
-                            fault) ||
-        !envelope_read_text(&parts->outer, parts->jwe, SLICE("encrypted_key"), arena, &wrapped_key, fault) ||
-        !check_jose_header(job->protected_header, channel->keys->suite, arena, fault) ||
-        !decode_exactly(parts, SLICE("iv"), job->iv, sizeof(job->iv), arena, fault) ||
-        !decode_exactly(parts, SLICE("tag"), job->tag, sizeof(job->tag), arena, fault) ||
-        !decode_member(parts, SLICE("ciphertext"), &text, fault))
+    *job = (cipher_job){.protected_header = jwe->protected_header, .aad = jwe->aad};
+    if (!check_jose_header(jwe->protected_header, channel->keys->suite, arena, fault) ||
+        !decode_exactly(jwe->iv, "iv", job->iv, sizeof(job->iv), arena, fault) ||
+        !decode_exactly(jwe->tag, "tag", job->tag, sizeof(job->tag), arena, fault) ||
+        !decode_member(jwe->ciphertext, "ciphertext", &text, fault))
         return false;
-    if (wrapped_key.size)
+    if (jwe->encrypted_key.size)
         return FAIL(fault, REASON_INTEGRITY, "the JWE has an encrypted_key, which alg dir forbids");
     if (memcmp(job->iv, channel->keys->flows[flow].salt, PRINS_SALT_SIZE) != 0)
         return FAIL(fault, REASON_INTEGRITY,
@@ -92,20 +85,18 @@ static bool check_freshness(prins_keys *keys, const prins_envelope *envelope,
     return replay_admit(&keys->window, sequence, fault);
 }
 
-/* The shortcut only ever says yes. Every refusal comes from the general way. */
 static bool rebuild_either_way(rebuilder *rebuild, prins_envelope_parts *parts)
 {
-    rebuild->entries = parts->entries;
-    if (!parts->entries.size)
-        return rebuild_message(rebuild, &parts->block);
-    rebuild->fault->reason = REASON_NONE;
-    if (rebuild_message(rebuild, &parts->block))
-        return true;
-    rebuild->entries = (slice){0};
-    *rebuild->out = (prins_opened){.authentic = true};
-    return rebuild->fault->reason != REASON_OUT_OF_MEMORY &&
-           envelope_scan_whole(parts, rebuild->channel->limits.json, rebuild->arena, rebuild->fault) &&
-           rebuild_message(rebuild, &parts->block);
+    if (!parts->block.count) {
+        rebuild->fault->reason = REASON_NONE;
+        if (shortcut_rebuild(rebuild, parts->after_metadata))
+            return true;
+        *rebuild->out = (prins_opened){.authentic = true};
+        if (rebuild->fault->reason == REASON_OUT_OF_MEMORY ||
+            !envelope_scan_block(parts, rebuild->channel->limits.json, rebuild->arena, rebuild->fault))
+            return false;
+    }
+    return rebuild_message(rebuild, &parts->block);
 }
 
 bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelope,

@@ -1,6 +1,7 @@
 /* flags|members of the readable block|plaintext|the first patch|the second patch, all validly sealed and
  * signed.
  */
+#include "../unit/prins/both_ways.h"
 #include "../unit/prins/carriers.h"
 #include "fuzz.h"
 
@@ -39,8 +40,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                 "\",\"messageId\":\"1\",\"authorizedIpxId\":\"theirs.example\"},"));
     buffer_append(&block, fuzz_take(&input));
     buffer_append_byte(&block, '}');
+    slice plaintext = fuzz_take(&input);
+    open_both_ways(p, is_response, buffer_slice(&block), plaintext);
     slice wire = pair_seal(p, is_response ? FLOW_RESPONSE_OUT : FLOW_REQUEST_OUT, PAIR_JOSE,
-                           buffer_slice(&block), fuzz_take(&input));
+                           buffer_slice(&block), plaintext);
     const prins_intermediary *signers[] = {&all.theirs, &all.ours};
     for (size_t i = 0; i < COUNT_OF(signers) && input.size; i++)
         if (!prins_add_modification(wire, signers[i]->id, signers[i]->keys.items[0], fuzz_take(&input),

@@ -32,13 +32,11 @@ static void a_token_ends_at_its_first_special_byte(void **state)
     for (size_t trial = 0; trial < 20000; trial++) {
         slice text =
             random_text(&seed, 1 + random_below(&seed, 80),
-                        SLICE("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.0\xaf/~\\"), *state);
-        slice raw = slice_range(text, 0, random_below(&seed, text.size + 1));
-        assert_non_null(raw.data);
+                        SLICE("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.0\xaf/~\\\"\n"), *state);
         size_t expected = 0;
-        while (expected < raw.size && !strchr("/~\\", raw.data[expected]))
+        while (expected < text.size && !strchr("\xaf/~\\\"\n", text.data[expected]))
             expected++;
-        assert_int_equal(spelling_token_size(raw, text.size), expected);
+        assert_int_equal(spelling_token_size(text), expected);
     }
 }
 
