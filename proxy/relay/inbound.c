@@ -3,7 +3,6 @@
 #include "relay/headers.h"
 #include "relay/learning.h"
 #include "relay/overload.h"
-#include "relay/sealing.h"
 #include "relay/target.h"
 #include "screening/screening.h"
 #include "screening/topology.h"
@@ -32,16 +31,16 @@ step inbound_unwrap(transaction *t)
     overload_heed(t, &t->exchange->request);
     if (!overload_admit(t, &t->exchange->request))
         return STEP_REFUSE;
-    if (t->context->security == SECURITY_PRINS) {
-        if (!sealing_open_request(t))
-            return STEP_REFUSE;
-        transaction_set_deadline(t, &t->request);
-    } else if (only_correlates(t)) {
-        t->response = (message){.status = 204};
-        return STEP_ANSWER;
-    } else if (!take_plain_request(t)) {
-        return STEP_REFUSE;
-    }
+    if (t->context->security == SECURITY_PRINS)
+        return STEP_OPEN_REQUEST;
+    if (!only_correlates(t))
+        return take_plain_request(t) ? STEP_ACCEPT : STEP_REFUSE;
+    t->response = (message){.status = 204};
+    return STEP_ANSWER;
+}
+
+step inbound_accept(transaction *t)
+{
     if (learning_is_notification(t))
         return learning_take_notification(t);
     if (!carried_policy_read(&t->relay->carried_policies, &t->request, t->arena, &t->carried_policy,

@@ -146,9 +146,16 @@ step outbound_send(transaction *t)
     step instead;
     if (learning_is_on(t) && !learning_find_policy(t, STEP_ROUTE, &instead))
         return instead;
-    bool prins = t->context->security == SECURITY_PRINS;
-    if (!topology_hide(t, &t->request) || !(prins ? sealing_seal_request(t) : prepare_for_tls_mode(t)))
+    if (!topology_hide(t, &t->request))
         return STEP_REFUSE;
+    if (t->context->security == SECURITY_PRINS)
+        return sealing_begin_request(t);
+    return prepare_for_tls_mode(t) ? STEP_CALL_PEER : STEP_REFUSE;
+}
+
+step outbound_call(transaction *t)
+{
     http_endpoint endpoint = peer_endpoint(t);
-    return transaction_call(t, &endpoint, prins ? sealing_largest_body(t->config) : 0, STEP_HEAR_FROM_PEER);
+    size_t response_limit = t->context->security == SECURITY_PRINS ? sealing_largest_body(t->config) : 0;
+    return transaction_call(t, &endpoint, response_limit, STEP_HEAR_FROM_PEER);
 }

@@ -1,4 +1,4 @@
-/* The step that takes a partner's answer to an outbound request. */
+/* The steps that take a partner's answer to an outbound request. */
 #include "relay/choice.h"
 #include "relay/headers.h"
 #include "relay/learning.h"
@@ -94,12 +94,14 @@ step outbound_hear(transaction *t)
     if (t->call_failed)
         return fail_over(t);
     overload_heed(t, &t->call.response);
-    if (t->context->security == SECURITY_TLS)
-        take_plain_response(t);
-    else if (t->call.response.status != 200)
-        return relay_outer_error(t);
-    else if (!sealing_open_response(t))
-        return STEP_REFUSE;
+    if (t->context->security == SECURITY_PRINS)
+        return t->call.response.status == 200 ? opening_begin_response(t) : relay_outer_error(t);
+    take_plain_response(t);
+    return STEP_PASS_ON;
+}
+
+step outbound_pass_on(transaction *t)
+{
     if (t->response.status < 400 && n32_view_link(t->state->snapshot.links, t->instance)->failure)
         n32c_hint(t->relay->shared.n32c, t->instance, t->context->serial, N32_HINT_WORKING);
     carried_policy_strip(&t->response);

@@ -132,6 +132,7 @@ static bool open_entrance(relay *relay, door door, fault *fault)
 static bool equip(relay *relay, fault *fault)
 {
     list_init(&relay->waiting);
+    list_init(&relay->ready);
     relay->nobody.metrics = metrics_for_peer(relay->shared.metrics, NULL);
     relay->state = relay_state_take(relay->shared.hub, &relay->generation);
     relay->matcher = policy_matcher_create();
@@ -168,6 +169,7 @@ void relay_destroy(relay *relay)
     for (door each = 0; each < DOOR_COUNT; each++)
         if (relay->entrances[each].server)
             http_server_destroy(relay->entrances[each].server);
+    deferral_cancel(&relay->cohorts);
     if (relay->client)
         http_client_destroy(relay->client);
     if (relay->matcher)

@@ -1,3 +1,4 @@
+/* The steps that protect a message under PRINS. */
 #include "relay/sealing.h"
 
 #include "relay/headers.h"
@@ -9,7 +10,7 @@ size_t sealing_largest_body(const config *config)
     return config->limits.flattened / 3 * 4 + 65536; /* base64url, and room for the rest and for patches */
 }
 
-static prins_channel channel_of(const transaction *t)
+prins_channel sealing_channel(const transaction *t)
 {
     return (prins_channel){
         .cipher = t->relay->cipher,
@@ -52,116 +53,65 @@ static bool copy_priority(transaction *t, const message *inner, const portion_li
     return message_add_header(outer, t->arena, HEADER_PRIORITY, priority->value, &t->fault);
 }
 
-static bool seal(transaction *t, const message *inner, const content *content, message *outer)
+/* We seal an outbound request, or the response to an inbound one. */
+static const message *inner_message(const transaction *t)
 {
-    prins_channel channel = channel_of(t);
-    portion_list portions;
-    if (!selection_make(t, inner, content, &portions) ||
-        !prins_protect(&channel, inner, content, &portions, &t->message_id, t->arena, &outer->body,
-                       &t->fault) ||
-        !message_add_header(outer, t->arena, SLICE("content-type"), SLICE("application/json"), &t->fault))
-        return false;
-    watch_key_wear(t);
-    return copy_priority(t, inner, &portions, outer);
+    return t->direction == DIRECTION_OUTBOUND ? &t->request : &t->response;
 }
 
-bool sealing_seal_request(transaction *t)
+static step give_up(transaction *t)
+{
+    if (t->direction == DIRECTION_OUTBOUND)
+        return STEP_REFUSE;
+    /* If not even our own refusal can be protected, it goes as an outer error. */
+    t->answers_sealed = t->refusal == REASON_NONE;
+    if (t->fault.reason == REASON_OUT_OF_MEMORY)
+        return STEP_REFUSE;
+    /* A refusal that spelled the name out could not be protected either. */
+    if (t->fault.reason == REASON_RESERVED_NAME)
+        fault_set(&t->fault, REASON_RESERVED_NAME,
+                  "it contains the name that PRINS reserves for the index of an encrypted value");
+    return transaction_refuse(t, REASON_BAD_RESPONSE, "the answer can't be protected: %s", t->fault.detail);
+}
+
+step sealing_begin_request(transaction *t)
 {
     const uri *n32f = &t->context->n32f;
     t->forward = (message){.method = SLICE("POST"), .scheme = n32f->scheme, .authority = n32f->authority};
+    t->sealed_content = &t->request_content;
     return target_join_path(n32f->path, N32F_PROCESS_PATH, t->arena, &t->forward.path, &t->fault) &&
-           transaction_read_request_content(t) && seal(t, &t->request, &t->request_content, &t->forward);
+                   transaction_read_request_content(t)
+               ? STEP_SELECT
+               : STEP_REFUSE;
 }
 
-bool sealing_seal_response(transaction *t, message *out)
+step sealing_begin_response(transaction *t)
 {
-    content body;
-    *out = (message){.status = 200};
-    return content_read(&t->response, t->config->limits.content, t->arena, &body, &t->fault) &&
-           seal(t, &t->response, &body, out);
+    content *body = ARENA_NEW(t->arena, content);
+    t->forward = (message){.status = 200};
+    t->sealed_content = body;
+    return (body || FAIL_MEMORY(&t->fault)) &&
+                   content_read(&t->response, t->config->limits.content, t->arena, body, &t->fault)
+               ? STEP_SELECT
+               : give_up(t);
 }
 
-bool sealing_read_envelope(transaction *t, const message *outer)
+step sealing_select(transaction *t)
 {
-    slice body = outer->body;
-    slice coding = slice_trim(message_header(outer, SLICE("content-encoding")));
-    if (slice_equal_caseless(coding, SLICE("gzip"))) {
-        if (!gzip_inflate(body, sealing_largest_body(t->config), t->arena, &body, &t->fault))
-            return false;
-    } else if (coding.size && !slice_equal_caseless(coding, SLICE("identity"))) {
-        return FAIL(&t->fault, REASON_MEDIA_TYPE, "the only content coding on N32-f is gzip");
-    }
-    return prins_envelope_read(body, t->config->limits.content, t->arena, &t->envelope, &t->fault);
+    return selection_make(t, inner_message(t), t->sealed_content, &t->selected) ? STEP_SEAL : give_up(t);
 }
 
-void sealing_report(transaction *t, n32_error_report report)
+step sealing_seal(transaction *t)
 {
-    report.context_id = t->context->remote_id;
-    report.message_id = slice_of(t->message_id.text);
-    report.reason = t->fault.reason;
-    n32c_report(t->relay->shared.n32c, t->instance, &report);
-}
-
-static bool unprotect(transaction *t, const prins_message_id *request_id, prins_opened *opened)
-{
-    prins_channel channel = channel_of(t);
-    policy_query policies = selection_own_policies(t);
-    if (prins_unprotect(&channel, &t->envelope, request_id, &policies, t->arena, opened, &t->fault)) {
-        if (opened->patch_count)
-            metrics_count_event(t->partner->metrics, EVENT_PATCH_APPLIED);
-        return true;
-    }
-    reason why = t->fault.reason;
-    if (why == REASON_INTEGRITY || why == REASON_REPLAY || why == REASON_RECONSTRUCTION ||
-        why == REASON_PATCH_SIGNATURE || why == REASON_PATCH_FORBIDDEN)
-        sealing_report(t, (n32_error_report){.failed_intermediary = opened->failed_intermediary,
-                                             .reconstruction_reason = opened->reconstruction_reason,
-                                             .failed_attribute = opened->failed_attribute});
-    return false;
-}
-
-static bool check_protection(transaction *t, const prins_opened *opened)
-{
-    const char *field = NULL;
-    if (selection_check_received(t, opened, &field))
-        return true;
-    if (field)
-        sealing_report(t, (n32_error_report){.mismatched_parameter = field});
-    return false;
-}
-
-bool sealing_open_request(transaction *t)
-{
-    prins_opened opened = {0};
-    t->message_id = t->envelope.message_id;
-    if (!unprotect(t, NULL, &opened)) {
-        /* A limit that the rebuilt message breaks is the NF's business, and not the carrier's. */
-        t->answers_sealed = opened.authentic &&
-                            (t->fault.reason == REASON_TOO_LARGE || t->fault.reason == REASON_TOO_COMPLEX);
-        return false;
-    }
-    t->request = opened.message;
-    t->request_content = opened.content;
-    t->request_content_is_read = true;
-    t->came_encrypted = opened.encrypted;
-    if (!policy_collect_secrets(&t->request, &opened.content, &opened.encrypted, t->arena, &t->secrets,
-                                &t->fault))
-        return false;
-    t->answers_sealed = true;
-    return target_read_authority(t) && check_protection(t, &opened);
-}
-
-bool sealing_open_response(transaction *t)
-{
-    prins_opened opened = {0};
-    if (sealing_read_envelope(t, &t->call.response) && unprotect(t, &t->message_id, &opened)) {
-        t->response = opened.message;
-        if (check_protection(t, &opened))
-            return true;
-    }
-    /* The NF's request was not at fault, so it gets a 502 whatever the reason. */
-    if (t->fault.reason != REASON_OUT_OF_MEMORY)
-        fault_set(&t->fault, REASON_BAD_RESPONSE, "the response from peer %s was discarded (%s): %s",
-                  t->peer->name, reason_describe(t->fault.reason)->label, t->fault.detail);
-    return false;
+    prins_channel channel = sealing_channel(t);
+    const message *inner = inner_message(t);
+    message *outer = &t->forward;
+    if (!prins_protect(&channel, inner, t->sealed_content, &t->selected, &t->message_id, t->arena,
+                       &outer->body, &t->fault) ||
+        !message_add_header(outer, t->arena, SLICE("content-type"), SLICE("application/json"), &t->fault))
+        return give_up(t);
+    watch_key_wear(t);
+    if (!copy_priority(t, inner, &t->selected, outer))
+        return give_up(t);
+    return t->direction == DIRECTION_OUTBOUND ? STEP_CALL_PEER : STEP_RESPOND;
 }

@@ -9,14 +9,16 @@
 /* The largest outer body that a message within the limits can become. */
 size_t sealing_largest_body(const config *config);
 
-/* Outbound: makes `forward` from `request`; makes `response` from `call.response`. */
-MUST_USE bool sealing_seal_request(transaction *t);
-MUST_USE bool sealing_open_response(transaction *t);
+prins_channel sealing_channel(const transaction *t);
 
-/* Inbound: reads `envelope` from the exchange; makes `request` from it; makes `out` from `response`. */
+/* Each is the end of a step, and leads to those that seal `request` or `response` into `forward`, or that
+ * make `response` from `call.response`. */
+step sealing_begin_request(transaction *t);
+step sealing_begin_response(transaction *t);
+step opening_begin_response(transaction *t);
+
+/* Fills in `envelope`. */
 MUST_USE bool sealing_read_envelope(transaction *t, const message *outer);
-MUST_USE bool sealing_open_request(transaction *t);
-MUST_USE bool sealing_seal_response(transaction *t, message *out);
 
 /* Sends n32f-error for the transaction's message and fault. */
 void sealing_report(transaction *t, n32_error_report report);

@@ -64,7 +64,9 @@ struct relay {
     table partners, partner_sepps;
     partner nobody;
     size_t in_flight;
-    list waiting; /* transactions */
+    list waiting; /* transactions, for a publication */
+    list ready;   /* transactions, for a cohort */
+    deferral cohorts;
     size_t servers_draining;
     void (*drained)(void *data);
     void *drained_data;

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "relay/cohort.h"
 #include "relay/headers.h"
 #include "relay/journal.h"
 #include "relay/sealing.h"
@@ -13,6 +14,7 @@ static step end(transaction *t, unsigned status)
 {
     timer_stop(&t->deadline);
     list_remove(&t->waiting);
+    list_remove(&t->ready);
     http_call_cancel(&t->call);
     if (t->admitted_in) {
         (*t->admitted_in)--;
@@ -26,23 +28,15 @@ static step end(transaction *t, unsigned status)
     return STEP_ENDED;
 }
 
+static step respond(transaction *t)
+{
+    http_respond(t->exchange, t->answers_sealed ? &t->forward : &t->response);
+    return end(t, t->response.status);
+}
+
 static step answer(transaction *t)
 {
-    message sealed = {0};
-    if (t->answers_sealed && !sealing_seal_response(t, &sealed)) {
-        /* If not even our own refusal can be protected, it goes as an outer error. */
-        t->answers_sealed = t->refusal == REASON_NONE;
-        if (t->fault.reason == REASON_OUT_OF_MEMORY)
-            return STEP_REFUSE;
-        /* A refusal that spelled the name out could not be protected either. */
-        if (t->fault.reason == REASON_RESERVED_NAME)
-            fault_set(&t->fault, REASON_RESERVED_NAME,
-                      "it contains the name that PRINS reserves for the index of an encrypted value");
-        return transaction_refuse(t, REASON_BAD_RESPONSE, "the answer can't be protected: %s",
-                                  t->fault.detail);
-    }
-    http_respond(t->exchange, t->answers_sealed ? &sealed : &t->response);
-    return end(t, t->response.status);
+    return t->answers_sealed ? sealing_begin_response(t) : respond(t);
 }
 
 /* TS 29.573 6.2.6.3 has these causes on the outer message, decrypted or not. */
@@ -87,25 +81,63 @@ static step refuse(transaction *t)
     return end(t, reason_describe(t->fault.reason)->status);
 }
 
-static void run(transaction *t, step next)
+static void take_state(transaction *t)
+{
+    relay_state *old = t->state;
+    t->state = relay_state_retain(t->relay->state);
+    t->config = t->state->snapshot.config;
+    t->peer = NULL;
+    t->instance = NULL;
+    t->context = NULL;
+    relay_state_release(old);
+}
+
+static step begin(transaction *t)
+{
+    take_state(t);
+    transaction_set_deadline(t, &t->exchange->request);
+    return t->direction == DIRECTION_OUTBOUND ? STEP_READ_TARGET : STEP_FIND_CONTEXT;
+}
+
+bool transaction_step(transaction *t)
 {
     static step (*const steps[])(transaction *) = {
+        [STEP_BEGIN] = begin,
         [STEP_READ_TARGET] = outbound_read_target,
         [STEP_ROUTE] = outbound_route,
         [STEP_AWAIT_CONTEXT] = outbound_await_context,
         [STEP_SEND_TO_PEER] = outbound_send,
+        [STEP_CALL_PEER] = outbound_call,
         [STEP_HEAR_FROM_PEER] = outbound_hear,
+        [STEP_OPEN_RESPONSE] = opening_open_response,
+        [STEP_CHECK_RESPONSE] = opening_check_response,
+        [STEP_PASS_ON] = outbound_pass_on,
         [STEP_FIND_CONTEXT] = inbound_find_context,
         [STEP_UNWRAP] = inbound_unwrap,
+        [STEP_OPEN_REQUEST] = opening_open_request,
+        [STEP_CHECK_REQUEST] = opening_check_request,
+        [STEP_ACCEPT] = inbound_accept,
         [STEP_SCREEN] = inbound_screen,
         [STEP_DELIVER] = inbound_deliver,
         [STEP_HEAR_FROM_NF] = inbound_hear,
+        [STEP_SELECT] = sealing_select,
+        [STEP_SEAL] = sealing_seal,
         [STEP_AWAIT_LEARNING] = learning_await,
         [STEP_ANSWER] = answer,
+        [STEP_RESPOND] = respond,
         [STEP_REFUSE] = refuse,
     };
-    while (next != STEP_WAIT && next != STEP_ENDED)
-        next = steps[next](t);
+    step next = steps[t->next](t);
+    if (next == STEP_WAIT || next == STEP_ENDED)
+        return false;
+    t->next = next;
+    return true;
+}
+
+static void run_alone(transaction *t)
+{
+    while (transaction_step(t))
+        continue;
 }
 
 static void client_left(void *owner)
@@ -133,7 +165,9 @@ static step refuse_as_late(transaction *t)
 
 static void deadline_passed(void *data)
 {
-    run(data, refuse_as_late(data));
+    transaction *t = data;
+    t->next = refuse_as_late(t);
+    run_alone(t);
 }
 
 static void call_done(http_call *call, const fault *failure)
@@ -142,18 +176,7 @@ static void call_done(http_call *call, const fault *failure)
     t->call_failed = failure != NULL;
     if (failure)
         t->fault = *failure;
-    run(t, t->resume_at);
-}
-
-static void take_state(transaction *t)
-{
-    relay_state *old = t->state;
-    t->state = relay_state_retain(relay_current_state(t->relay));
-    t->config = t->state->snapshot.config;
-    t->peer = NULL;
-    t->instance = NULL;
-    t->context = NULL;
-    relay_state_release(old);
+    cohort_enlist(t);
 }
 
 void transaction_start(relay *relay, http_exchange *exchange, direction direction)
@@ -171,17 +194,16 @@ void transaction_start(relay *relay, http_exchange *exchange, direction directio
     take_state(t);
     exchange->aborted = client_left;
     exchange->owner = t;
-    transaction_set_deadline(t, &exchange->request);
-    run(t, direction == DIRECTION_OUTBOUND ? STEP_READ_TARGET : STEP_FIND_CONTEXT);
+    cohort_enlist(t);
 }
 
 void transaction_resume(transaction *t)
 {
     list_remove(&t->waiting);
-    if (!t->awaits_nrf || t->resume_at == STEP_ROUTE)
+    if (!t->awaits_nrf || t->next == STEP_ROUTE)
         take_state(t);
     t->awaits_nrf = false;
-    run(t, t->resume_at);
+    run_alone(t);
 }
 
 step transaction_refuse(transaction *t, reason reason, const char *format, ...)
@@ -197,7 +219,7 @@ step transaction_refuse(transaction *t, reason reason, const char *format, ...)
 
 step transaction_await_publication(transaction *t, step next)
 {
-    t->resume_at = next;
+    t->next = next;
     list_append(&t->relay->waiting, &t->waiting);
     return STEP_WAIT;
 }
@@ -210,7 +232,7 @@ step transaction_await_nrf(transaction *t, step next)
 
 step transaction_call(transaction *t, const http_endpoint *endpoint, size_t response_limit, step next)
 {
-    t->resume_at = next;
+    t->next = next;
     t->call = (http_call){
         .request = &t->forward, .arena = t->arena, .response_limit = response_limit, .done = call_done};
     return http_call_start(t->relay->client, endpoint, &t->call, &t->fault) ? STEP_WAIT : STEP_REFUSE;

@@ -6,21 +6,32 @@
 #include "screen/operations.h"
 
 typedef enum {
+    STEP_BEGIN,
     /* Outbound: from an NF of ours to a partner */
     STEP_READ_TARGET,
     STEP_ROUTE,
     STEP_AWAIT_CONTEXT,
     STEP_SEND_TO_PEER,
+    STEP_CALL_PEER, /* with `forward` */
     STEP_HEAR_FROM_PEER,
+    STEP_OPEN_RESPONSE,
+    STEP_CHECK_RESPONSE,
+    STEP_PASS_ON,
     /* Inbound: from a partner to an NF of ours */
     STEP_FIND_CONTEXT,
     STEP_UNWRAP,
+    STEP_OPEN_REQUEST,
+    STEP_CHECK_REQUEST,
+    STEP_ACCEPT,
     STEP_SCREEN,
     STEP_DELIVER,
     STEP_HEAR_FROM_NF,
     /* Both */
+    STEP_SELECT,
+    STEP_SEAL,
     STEP_AWAIT_LEARNING,
     STEP_ANSWER, /* with `response` */
+    STEP_RESPOND,
     STEP_REFUSE, /* with `fault` */
     STEP_WAIT,   /* for the loop: a response, a context or the deadline */
     STEP_ENDED,
@@ -33,9 +44,10 @@ typedef struct transaction {
     relay_state *state;
     const config *config;
     timer deadline;
-    list_link waiting;
+    list_link waiting; /* for a publication */
+    list_link ready;   /* for a cohort */
     direction direction;
-    step resume_at; /* after STEP_WAIT */
+    step next;
 
     const config_peer *peer;
     partner *partner;
@@ -64,7 +76,10 @@ typedef struct transaction {
     prins_envelope envelope;
     prins_message_id message_id;
     bool answers_sealed; /* an inbound request has been decrypted, so its answer travels inside a JWE */
+    prins_opened *opened;
     portion_list came_encrypted;
+    const content *sealed_content; /* of the message that we seal */
+    portion_list selected;         /* in that message */
     secret_list secrets;
     policy_set *carried_policy;
     const policy_set *learned_policy; /* from an NRF, or NULL */
@@ -82,6 +97,9 @@ typedef struct transaction {
 } transaction;
 
 void transaction_start(relay *relay, http_exchange *exchange, direction direction);
+
+/* Takes one step. False once the transaction waits or has ended. */
+bool transaction_step(transaction *t);
 
 /* Goes on with a transaction that waited for a publication, under the newest state. */
 void transaction_resume(transaction *t);
@@ -112,10 +130,19 @@ step outbound_read_target(transaction *t);
 step outbound_route(transaction *t);
 step outbound_await_context(transaction *t);
 step outbound_send(transaction *t);
+step outbound_call(transaction *t);
 step outbound_hear(transaction *t);
+step outbound_pass_on(transaction *t);
 step inbound_find_context(transaction *t);
 step inbound_unwrap(transaction *t);
+step inbound_accept(transaction *t);
 step inbound_screen(transaction *t);
 step inbound_deliver(transaction *t);
 step inbound_hear(transaction *t);
+step opening_open_request(transaction *t);
+step opening_check_request(transaction *t);
+step opening_open_response(transaction *t);
+step opening_check_response(transaction *t);
+step sealing_select(transaction *t);
+step sealing_seal(transaction *t);
 step learning_await(transaction *t);
