@@ -12,9 +12,11 @@ enum {
  * the end of the copy. */
 static ALWAYS_INLINE char *block_copy(char *to, slice text)
 {
-    memcpy(to, text.data, BLOCK_OVERRUN);
-    if (text.size > BLOCK_OVERRUN)
-        memcpy(to + BLOCK_OVERRUN, text.data + BLOCK_OVERRUN, text.size - BLOCK_OVERRUN);
+    size_t done = 0;
+    do {
+        memcpy(to + done, text.data + done, BLOCK_OVERRUN);
+        done += BLOCK_OVERRUN;
+    } while (done < text.size);
     return to + text.size;
 }
 
@@ -46,6 +48,13 @@ static inline __m128i block_equals(__m128i block, char byte)
 {
     return _mm_cmpeq_epi8(block, _mm_set1_epi8(byte));
 }
+
+static inline __m128i block_within(__m128i block, char lowest, char highest)
+{
+    /* The addition moves the range to the bottom of the signed one. */
+    return _mm_cmplt_epi8(_mm_add_epi8(block, _mm_set1_epi8((char)(0x80 - lowest))),
+                          _mm_set1_epi8((char)(INT8_MIN + highest - lowest + 1)));
+}
 #endif
 
 /* How many of the BLOCK_SIZE bytes at `a` and at `b` are the same before any differ. */
@@ -59,6 +68,24 @@ static ALWAYS_INLINE size_t block_common_size(const char *a, const char *b)
         size++;
     return size;
 #endif
+}
+
+/* Whether it has 4 bytes or more, and is all lower-case letters, digits, hyphens and dots, as most names of
+ * hosts and headers are. It may say no where it can't tell quickly. */
+static inline bool slice_is_usual_name(UNUSED slice text)
+{
+#ifdef __SSE2__
+    for (size_t at = 0; text.size >= 4; at += BLOCK_SIZE) {
+        bool is_last = at + BLOCK_SIZE >= text.size;
+        __m128i block = is_last ? block_at_end(text) : block_at(text.data + at);
+        if (_mm_movemask_epi8(block_within(block, 'a', 'z') | block_within(block, '0', '9') |
+                              block_within(block, '-', '.')) != 0xffff)
+            break;
+        if (is_last)
+            return true;
+    }
+#endif
+    return false;
 }
 
 static inline bool slice_has_either(slice text, char one, char other)

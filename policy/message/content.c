@@ -1,6 +1,8 @@
 /* Each step reports bad syntax as REASON_MALFORMED, which content_read turns into an opaque body. */
 #include "message/content.h"
 
+#include "base/block.h"
+
 /* False if the header is repeated with another value, so that two readers might each believe their own. */
 static bool find_sole_header(const message *message, slice name, slice *out)
 {
@@ -35,10 +37,15 @@ static bool remove_coding(const message *message, size_t limit, arena *arena, co
     return false;
 }
 
+static bool may_be_json(slice type)
+{
+    return type.size == 0 || media_type_is_json(type);
+}
+
 /* Bytes that declare no type are JSON if they parse, and have no defect if they don't. */
 static bool read_json(slice type, slice bytes, json_limits limits, arena *arena, content *out, fault *fault)
 {
-    if (type.size && !media_type_is_json(type))
+    if (!may_be_json(type))
         return true;
     return json_scan(bytes, limits, arena, &out->json, fault) ||
            (type.size == 0 && fault->reason == REASON_MALFORMED);
@@ -91,9 +98,8 @@ static bool read_body(const message *message, const json_document *known, conten
         return FAIL(fault, REASON_MALFORMED, "the message has two content types");
     if (slice_starts_with_caseless(type, SLICE("multipart/")))
         return read_multipart(type, limits.json, arena, out, fault);
-    if (known->count && known->text.data == out->bytes.data && known->text.size == out->bytes.size &&
-        media_type_is_json(type))
-        out->json = *known;
+    if (known->count && known->text.data == out->bytes.data && known->text.size == out->bytes.size)
+        out->json = may_be_json(type) ? *known : (json_document){0};
     else if (!read_json(type, out->bytes, limits.json, arena, out, fault))
         return false;
     out->kind = out->json.count ? CONTENT_JSON : CONTENT_OPAQUE;
@@ -110,8 +116,10 @@ bool content_read_knowing(const message *message, const json_document *known, co
 {
     *out = (content){.kind = CONTENT_NONE, .bytes = message->body, .json_part = SIZE_MAX};
     struct fault problem;
-    if (message->body.size == 0 || read_body(message, known, limits, arena, out, &problem))
+    if (message->body.size == 0 || read_body(message, known, limits, arena, out, &problem)) {
+        out->is_plain = out->json.count && !slice_has_either(out->bytes, '%', '\\');
         return true;
+    }
     if (problem.reason != REASON_MALFORMED) {
         *fault = problem;
         return false;

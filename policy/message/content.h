@@ -22,6 +22,7 @@ typedef struct content {
     content_kind kind;
     slice bytes; /* the body, inflated if `gzip` */
     bool gzip;
+    bool is_plain;      /* it has JSON, and `bytes` is known to hold neither a percent sign nor a backslash */
     json_document json; /* the body or its root part; `count` is 0 if there is none */
     slice boundary;
     const content_part *parts; /* in order, the JSON one included */

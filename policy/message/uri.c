@@ -2,6 +2,7 @@
 
 #include <arpa/inet.h>
 
+#include "base/block.h"
 #include "text/encoding.h"
 
 static bool is_alphanumeric(char c)
@@ -31,15 +32,17 @@ static bool is_name(slice host)
 {
     if (slice_ends_with(host, SLICE(".")))
         host.size--;
-    size_t label = 0;
-    for (size_t i = 0; i < host.size; i++) {
-        char c = host.data[i];
-        if (c == '.' && i > label)
-            label = i + 1;
-        else if (i - label >= 63 || !(is_alphanumeric(c) || c == '-' || c == '_'))
+    bool is_usual = slice_is_usual_name(host);
+    for (size_t i = 0; i < host.size && !is_usual; i++)
+        if (!is_alphanumeric(host.data[i]) && host.data[i] != '-' && host.data[i] != '.' &&
+            host.data[i] != '_')
             return false;
-    }
-    return host.size <= 253 && !is_number(slice_from(host, label));
+    slice label = host;
+    for (size_t dot; (dot = slice_find_byte(label, '.')) != SLICE_NOT_FOUND;
+         label = slice_from(label, dot + 1))
+        if (dot == 0 || dot > 63)
+            return false;
+    return host.size <= 253 && label.size <= 63 && !is_number(label);
 }
 
 bool uri_from_authority(slice scheme, slice authority, uri *out)

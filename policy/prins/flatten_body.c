@@ -4,12 +4,17 @@
 #include "prins/spelling.h"
 #include "text/encoding.h"
 
+enum {
+    USUAL_POINTER_SIZE = 256
+};
+
 typedef struct {
     flattener *flat;
     const json_document *json;
     portion_run secret; /* what is left of the JSON's portions */
     buffer pointer;     /* the iePath of the node at hand, as it is spelled in its string */
     size_t next_part;   /* the binary part that waits for its reference */
+    size_t usual_until; /* up to this offset there is no secret and no reference, and a block may be read */
 } body_walk;
 
 static void append_base64(buffer *out, slice bytes)
@@ -82,29 +87,32 @@ static void write_leaf(body_walk *walk, const json_node *node, bool hidden)
     portion_run secret = run_within(&walk->secret, node->from, node->to);
     if (!hidden && run_is_empty(secret))
         buffer_append(out, json_spelling(walk->json, node));
-    else if (hidden || !walk->flat->channel->inner_portions)
+    else if (hidden || !walk->flat->channel->inner_portions || covers_node(secret, node))
         hide_value(walk, node);
     else
         write_with_placeholders(walk, node, secret);
     buffer_append(out, SLICE("},"));
 }
 
-/* Whether the iePaths of its children would tell the receiver what `node` is, and give no secret away. */
-static bool is_descended(body_walk *walk, const json_node *node)
+/* Whether the iePaths of its children would tell the receiver what `node` is. */
+static inline bool is_told_by_paths(const json_document *json, const json_node *node)
 {
-    if (node->span == 1)
-        return false;
-    run_within(&walk->secret, node->from, node->from);
-    if (covers_node(walk->secret, node))
-        return false;
-    if (node->type == JSON_ARRAY)
+    if (node->type != JSON_OBJECT)
         return node->flags & JSON_NESTED;
     JSON_FOR_EACH(member, node) {
-        char first = walk->json->text.data[member->name_from];
-        if ((ascii_is_digit(first) || first == '\\') && spelling_is_digits(json_raw_name(walk->json, member)))
+        char first = json->text.data[member->name_from];
+        if ((ascii_is_digit(first) || first == '\\') && spelling_is_digits(json_raw_name(json, member)))
             return false;
     }
-    return true;
+    return node->span > 1;
+}
+
+static bool is_descended(body_walk *walk, const json_node *node)
+{
+    if (!is_told_by_paths(walk->json, node))
+        return false;
+    run_within(&walk->secret, node->from, node->from);
+    return !covers_node(walk->secret, node);
 }
 
 static bool refers_to_next_part(const body_walk *walk, const json_node *object, const json_node *member)
@@ -134,74 +142,102 @@ static void write_reference(body_walk *walk, const json_node *content_id, size_t
     buffer_append(&flat->readable, SLICE("},"));
 }
 
-/* Writes members for as long as they are of the usual kind: readable scalars, under names that need no
- * escapes. Returns the first that is not, or that is too near the end of the text or of the room for it. */
-static inline const json_node *write_usual_members(body_walk *walk, const json_node *member,
-                                                   const json_node *end)
+/* All that lies before `done` has been written. */
+static void look_ahead(body_walk *walk, size_t done)
+{
+    size_t size = walk->json->text.size;
+    bool may_refer = walk->next_part < walk->flat->content->part_count;
+    walk->usual_until = may_refer || size < BLOCK_OVERRUN ? 0 : size - BLOCK_OVERRUN;
+    run_within(&walk->secret, done, done);
+    if (!run_is_empty(walk->secret) && walk->secret.next->from < walk->usual_until)
+        walk->usual_until = walk->secret.next->from;
+}
+
+/* Whether it is a member whose name is spelled the same in an iePath. */
+static ALWAYS_INLINE bool has_usual_name(const body_walk *walk, const json_node *child)
 {
     slice text = walk->json->text;
-    if (member->span > 1 || walk->next_part < walk->flat->content->part_count || text.size < BLOCK_OVERRUN ||
-        !buffer_reserve(&walk->pointer, BLOCK_OVERRUN))
-        return member;
-    while (!run_is_empty(walk->secret) && walk->secret.next->to <= member->from)
-        walk->secret.next++;
-    size_t clear = text.size - BLOCK_OVERRUN;
-    if (!run_is_empty(walk->secret) && walk->secret.next->from < clear)
-        clear = walk->secret.next->from;
+    return child->name_from && child->name_to < walk->usual_until &&
+           spelling_token_size((slice){text.data + child->name_from, text.size - child->name_from}) ==
+               child->name_to - child->name_from;
+}
+
+/* False, with nothing written, if the readable block would have to grow. */
+static ALWAYS_INLINE bool write_usual_leaf(body_walk *walk, const json_node *member)
+{
     buffer *out = &walk->flat->readable;
     slice pointer = buffer_slice(&walk->pointer);
-    size_t overhead = SLICE(BEFORE_PATH).size + pointer.size + SLICE(BEFORE_VALUE).size + BLOCK_OVERRUN;
+    slice name = json_raw_name(walk->json, member);
+    slice value = json_spelling(walk->json, member);
+    size_t size = strlen(BEFORE_PATH "/" BEFORE_VALUE "},") + pointer.size + name.size + value.size;
+    if (size + BLOCK_OVERRUN >= out->capacity - out->size)
+        return false;
     char *at = out->data + out->size;
-    const char *room_end = out->data + out->capacity;
-    for (; member != end && member->span == 1 && member->to <= clear; member++) {
-        slice name = {text.data + member->name_from, member->name_to - member->name_from};
-        slice value = {text.data + member->from, member->to - member->from};
-        if (overhead + member->to - member->name_from >= (size_t)(room_end - at) ||
-            spelling_token_size(slice_from(text, member->name_from)) != name.size)
-            break;
-        at = block_copy(mempcpy(at, SLICE(BEFORE_PATH).data, SLICE(BEFORE_PATH).size), pointer);
-        *at++ = '/';
-        at = mempcpy(block_copy(at, name), SLICE(BEFORE_VALUE).data, SLICE(BEFORE_VALUE).size);
-        at = mempcpy(block_copy(at, value), "},", 2);
-    }
-    out->size = (size_t)(at - out->data);
-    return member;
+    out->size += size;
+    at = block_copy(mempcpy(at, BEFORE_PATH, strlen(BEFORE_PATH)), pointer);
+    *at++ = '/';
+    at = mempcpy(block_copy(at, name), BEFORE_VALUE, strlen(BEFORE_VALUE));
+    mempcpy(block_copy(at, value), "},", 2);
+    return true;
 }
 
-static inline void append_name(body_walk *walk, const json_node *member)
+/* Leaves room for a block to be read past the pointer's end. */
+static ALWAYS_INLINE bool append_usual_name(body_walk *walk, const json_node *member)
 {
     slice name = json_raw_name(walk->json, member);
-    size_t readable = walk->json->text.size - member->name_from;
-    char *at = buffer_reserve(&walk->pointer, name.size + BLOCK_OVERRUN);
-    if (at && readable >= BLOCK_OVERRUN && spelling_token_size((slice){name.data, readable}) == name.size)
-        walk->pointer.size = (size_t)(block_copy(at, name) - walk->pointer.data);
-    else
-        spelling_append_token(&walk->pointer, name);
+    char *at = buffer_reserve(&walk->pointer, 1 + name.size + BLOCK_OVERRUN);
+    if (!at)
+        return false;
+    walk->pointer.size += 1 + name.size;
+    *at = '/';
+    block_copy(at + 1, name);
+    return true;
 }
 
-static void write_node(body_walk *walk, const json_node *node)
+static NEVER_INLINE bool append_any_token(body_walk *walk, const json_node *child, size_t position)
 {
-    if (!is_descended(walk, node)) {
-        write_leaf(walk, node, false);
-        return;
-    }
+    buffer_append_byte(&walk->pointer, '/');
+    if (child->name_from)
+        spelling_append_token(&walk->pointer, json_raw_name(walk->json, child));
+    else
+        buffer_append_number(&walk->pointer, position);
+    return buffer_reserve(&walk->pointer, BLOCK_OVERRUN);
+}
+
+static void write_children(body_walk *walk, const json_node *parent);
+
+/* The pointer is that of `child`, and its first `parent_size` bytes are its parent's. */
+static NEVER_INLINE void write_any_child(body_walk *walk, const json_node *parent, const json_node *child,
+                                         size_t parent_size)
+{
+    if (refers_to_next_part(walk, parent, child))
+        write_reference(walk, child, parent_size);
+    else if (is_descended(walk, child))
+        write_children(walk, child);
+    else
+        write_leaf(walk, child, false);
+    look_ahead(walk, child->to);
+}
+
+static void write_children(body_walk *walk, const json_node *parent)
+{
     size_t own_size = walk->pointer.size;
     size_t position = 0;
-    const json_node *end = json_children_end(node);
-    for (const json_node *child = node + 1; child != end && !flatten_is_full(walk->flat);
-         child += child->span) {
-        if (node->type == JSON_OBJECT && (child = write_usual_members(walk, child, end)) == end)
+    JSON_FOR_EACH(child, parent) {
+        bool is_usual = has_usual_name(walk, child);
+        bool is_readable = child->to <= walk->usual_until;
+        bool is_branch = is_readable && is_told_by_paths(walk->json, child);
+        if (is_usual && is_readable && !is_branch && write_usual_leaf(walk, child))
+            continue;
+        if (!(is_usual ? append_usual_name(walk, child) : append_any_token(walk, child, position++)))
             return;
-        buffer_append_byte(&walk->pointer, '/');
-        if (node->type == JSON_ARRAY)
-            buffer_append_number(&walk->pointer, position++);
+        if (is_branch)
+            write_children(walk, child);
         else
-            append_name(walk, child);
-        if (refers_to_next_part(walk, node, child))
-            write_reference(walk, child, own_size);
-        else
-            write_node(walk, child);
+            write_any_child(walk, parent, child, own_size);
         walk->pointer.size = own_size;
+        if (flatten_is_full(walk->flat))
+            return;
     }
 }
 
@@ -244,7 +280,11 @@ static bool write_entries(flattener *flat)
     const flattener before = *flat;
     body_walk walk = {flat, &content->json, run_of(&flat->secret, FIELD_BODY, 0),
                       buffer_in(flat->readable.arena), 1};
-    write_node(&walk, content->json.nodes);
+    look_ahead(&walk, 0);
+    if (!is_descended(&walk, content->json.nodes))
+        write_leaf(&walk, content->json.nodes, false);
+    else if (buffer_reserve(&walk.pointer, USUAL_POINTER_SIZE))
+        write_children(&walk, content->json.nodes);
     flat->readable.failed |= walk.pointer.failed;
     if (walk.next_part >= content->part_count || flatten_is_full(flat))
         return true;

@@ -74,7 +74,7 @@ bool placeholder_is_mentioned(const message *message, const content *content)
         if (mentions(message->headers[i].value))
             return true;
     return mentions(message->authority) || mentions(message->path) || mentions(message->query) ||
-           mentions(content->bytes);
+           (content->is_plain ? holds_plain_name(content->bytes) : mentions(content->bytes));
 }
 
 bool placeholder_is_member(const message *message, content_limits limits, arena *arena)

@@ -18,6 +18,8 @@ void rebuild_report(rebuilder *rebuild, const char *failure_reason, const char *
 /* Letters, digits, hyphens, dots and `others`, and at least one. */
 static bool is_made_of(slice text, const char *others)
 {
+    if (slice_is_usual_name(text))
+        return true;
     for (size_t i = 0; i < text.size; i++) {
         char c = text.data[i];
         if (!ascii_is_letter(c) && !ascii_is_digit(c) && c != '-' && c != '.' && !(c && strchr(others, c)))
@@ -161,6 +163,8 @@ static bool read_status_line(rebuilder *rebuild, const json_node *line)
 
 static bool lower_name(rebuilder *rebuild, slice *name)
 {
+    if (slice_is_usual_name(*name))
+        return true;
     char *copy = NULL;
     for (size_t i = 0; i < name->size; i++) {
         char lower = ascii_lower(name->data[i]);

@@ -60,7 +60,8 @@ bool selection_next_parameter(const selection *selection, size_t *at, view *name
 
 static bool opens_json(slice text)
 {
-    text = slice_trim(text);
+    if (text.size && text.data[0] <= ' ')
+        text = slice_trim(text);
     return text.size && (text.data[0] == '{' || text.data[0] == '[');
 }
 
@@ -93,8 +94,10 @@ static void read_json(selection *selection, embedded_json *json)
 static void apply_pointers(selection *selection, const target *target, const value *value,
                            embedded_json *json)
 {
-    if (json->state == UNREAD)
+    if (json->state == UNREAD) {
+        json->holder = *value;
         read_json(selection, json);
+    }
     const rule *encrypting = target->encrypting_pointer[selection->subject->status != 0];
     if (json->state == READ) {
         selection->place_count = 0;
@@ -118,31 +121,45 @@ static bool is_long_and_hidden(const selection *selection, const value *value, s
     return false;
 }
 
-static void apply_target(selection *selection, const target *target, const value *value, embedded_json *json)
+static NEVER_INLINE void apply_target(selection *selection, const target *target, const value *value,
+                                      embedded_json *json)
 {
-    if (target && target->text) {
+    if (target->text) {
         selection_apply_whole(selection, target->text, value);
         selection_apply_selectors(selection, target->text, value);
     }
-    if (target && target->json)
+    if (target->json)
         apply_pointers(selection, target, value, json);
+}
+
+/* Most fields are plain, and hold nothing that the rules for every field of their kind look for. */
+static inline bool may_concern(const target *every, const value *value)
+{
+    if (!every || !value->is_plain)
+        return every;
+    const rule_group *group = every->text;
+    return (every->json && opens_json(value->view.text)) ||
+           (group && (group->whole || group->cuts || sieve_may_pass(&group->searches, value->view.text)));
 }
 
 static void apply_field(selection *selection, rule_field field, slice name, value *value)
 {
     value->is_encoded = field != RULE_PART;
     value->is_plain = value->is_encoded && !view_has_escapes(value->view.text);
-    embedded_json json = {.holder = *value};
+    embedded_json json;
+    json.state = UNREAD;
     size_t first_mark = selection->mark_count;
     for (size_t i = 0; i < selection->scope_count; i++) {
         const table *named = selection->scopes[i]->named[field];
-        if (named)
-            apply_target(selection, table_get(named, name), value, &json);
+        const target *found = named ? table_get(named, name) : NULL;
+        if (found)
+            apply_target(selection, found, value, &json);
     }
     if (is_long_and_hidden(selection, value, first_mark))
         return;
     for (size_t i = 0; i < selection->scope_count; i++)
-        apply_target(selection, selection->scopes[i]->every[field], value, &json);
+        if (may_concern(selection->scopes[i]->every[field], value))
+            apply_target(selection, selection->scopes[i]->every[field], value, &json);
 }
 
 static void apply_to_uri(selection *selection)

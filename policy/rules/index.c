@@ -122,13 +122,14 @@ static place *place_after(builder *build, place *parent, slice token)
             name[size] = '/';
     }
     /* Hundreds of names follow a `**`, and every member of a body is held against them. */
-    parent->sketch_mask = parent->is_deep ? 32767 : 2047;
-    if (!parent->sketch)
-        parent->sketch = ARENA_ARRAY(build->arena, uint64_t, parent->sketch_mask / 64 + 1);
-    if (!parent->sketch)
+    name_sketch *sketch = &parent->sketch;
+    sketch->mask = parent->is_deep ? 32767 : 2047;
+    if (!sketch->bits)
+        sketch->bits = ARENA_ARRAY(build->arena, uint64_t, sketch->mask / 64 + 1);
+    if (!sketch->bits)
         return NULL;
-    size_t bit = json_name_mark((slice){name, size}) & parent->sketch_mask;
-    parent->sketch[bit / 64] |= (uint64_t)1 << bit % 64;
+    size_t bit = json_name_mark((slice){name, size}) & sketch->mask;
+    sketch->bits[bit / 64] |= (uint64_t)1 << bit % 64;
     uint64_t index;
     parent->has_indexes |= slice_to_number((slice){name, size}, UINT32_MAX, &index);
     return entry_for(build, &parent->children, (slice){name, size}, sizeof(place));

@@ -18,12 +18,23 @@ typedef struct rule_group {
     struct rule_group *next_in_set;
 } rule_group;
 
+/* A bit for the mark of each of some names, which rules out most others. */
+typedef struct {
+    uint64_t *bits;
+    uint16_t mask;
+} name_sketch;
+
+static inline bool sketch_may_have(name_sketch sketch, uint16_t name_mark)
+{
+    size_t bit = name_mark & sketch.mask;
+    return sketch.bits && (sketch.bits[bit / 64] >> bit % 64 & 1);
+}
+
 /* A node in a trie of pointers. A selector works on all that is under its pointer, so its rule is filed as
  * if the pointer ended in `**`. */
 typedef struct place {
     table children;
-    uint64_t *sketch; /* a bit for the mark of each child's name, which rules out most other names */
-    uint16_t sketch_mask;
+    name_sketch sketch; /* of the children */
     struct place *any;  /* after `*` */
     struct place *deep; /* after `**` */
     bool is_deep;       /* it stands for every value under it, too */
@@ -31,15 +42,9 @@ typedef struct place {
     rule_group *rules;
 } place;
 
-static inline bool place_may_have_child(const place *parent, uint16_t name_mark)
-{
-    size_t bit = name_mark & parent->sketch_mask;
-    return parent->sketch && (parent->sketch[bit / 64] >> bit % 64 & 1);
-}
-
 static inline const place *place_find_child(const place *parent, slice name, uint16_t name_mark)
 {
-    return place_may_have_child(parent, name_mark) ? table_get(&parent->children, name) : NULL;
+    return sketch_may_have(parent->sketch, name_mark) ? table_get(&parent->children, name) : NULL;
 }
 
 /* The rules for a field. */

@@ -145,6 +145,15 @@ static inline size_t skip(const needle_set *set, needle_kind kind, slice all, si
     return at;
 }
 
+bool needles_may_occur(const needle_set *set, slice text)
+{
+    if (text.size < head_size(set->kind))
+        return false;
+    size_t end = text.size - head_size(set->kind) + 1;
+    return (set->kind == NEEDLES_EXACT ? skip(set, NEEDLES_EXACT, text, 0, end)
+                                       : skip(set, NEEDLES_LOOSE, text, 0, end)) < end;
+}
+
 const needle *needles_find(const needle_set *set, slice text, needle_cursor *cursor, size_t *work)
 {
     needle_kind kind = set->kind;

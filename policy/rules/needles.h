@@ -37,6 +37,9 @@ MUST_USE bool needles_init(needle_set *set, needle_kind kind, size_t capacity, a
 /* The needle for `text`, new or not. The set keeps the slice. */
 needle *needles_add(needle_set *set, slice text, size_t *work);
 
+/* False if no needle is in `text`. Quicker than a search that finds nothing. */
+bool needles_may_occur(const needle_set *set, slice text);
+
 /* A search starts at `at`, with no leader. */
 typedef struct {
     size_t at; /* where the needle last found starts */

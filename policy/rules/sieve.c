@@ -130,6 +130,12 @@ static void pass(const sieve_entry *entry, sieve_yield *yield)
     yield->owners[yield->count++] = entry->owner;
 }
 
+bool sieve_may_pass(const sieve *sieve, slice text)
+{
+    return (sieve->unhinted && find_digits(text, 0, sieve->fewest_digits) != SLICE_NOT_FOUND) ||
+           (sieve->needles.count && needles_may_occur(&sieve->needles, text));
+}
+
 void sieve_shake(const sieve *sieve, slice text, sieve_yield *yield)
 {
     for (const sieve_entry *entry = sieve->unhinted; entry; entry = entry->next_unhinted)

@@ -43,6 +43,9 @@ static inline void sieve_yield_clear(sieve_yield *yield)
     yield->round++;
 }
 
+/* False if no owner can match `text`. Quicker than a shaking that yields nothing. */
+bool sieve_may_pass(const sieve *sieve, slice text);
+
 /* Adds the owners that may match `text`. Between two clearings, a yield serves one sieve. */
 void sieve_shake(const sieve *sieve, slice text, sieve_yield *yield);
 

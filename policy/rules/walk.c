@@ -2,7 +2,8 @@
 #include "rules/selection.h"
 
 enum {
-    LOOKOUTS = 8
+    LOOKOUTS = 8,
+    HORIZON = 64
 };
 
 typedef struct {
@@ -17,7 +18,9 @@ typedef struct {
 value selection_body(const selection *selection)
 {
     slice text = selection->content->json.text;
-    return (value){.field = FIELD_BODY, .view.text = text, .is_plain = !view_has_escapes(text)};
+    return (value){.field = FIELD_BODY,
+                   .view.text = text,
+                   .is_plain = selection->content->is_plain || !view_has_escapes(text)};
 }
 
 static value piece(selection *selection, const value *holder, const json_node *node, size_t from, size_t to,
@@ -154,11 +157,11 @@ static void enter_member(walker *walk, const json_node *object, const json_node 
 static size_t quiet_extent(const walker *walk, const place *deep)
 {
     const rule_group *group = deep->rules;
-    if (!deep->is_deep || deep->any || deep->deep || deep->has_indexes)
+    if (!walk->holder->is_plain || !deep->is_deep || deep->any || deep->deep || deep->has_indexes)
         return 0;
     if (!group)
         return SIZE_MAX;
-    for (size_t i = 0; i < LOOKOUTS && walk->holder->is_plain && !group->whole && !group->cuts; i++)
+    for (size_t i = 0; i < LOOKOUTS && !group->whole && !group->cuts; i++)
         if (walk->watched[i] == group)
             return sieve_quiet_extent(&walk->lookouts[i]);
     return 0;
@@ -170,23 +173,29 @@ static inline const json_node *pass_quiet_nodes(const walker *walk, size_t at, c
 {
     const place *deep = walk->selection->places[at];
     size_t quiet = quiet_extent(walk, deep);
+    const name_sketch sketch = deep->sketch;
     for (; from < end; from++)
         if ((from->to >= quiet && (from->span == 1 || from->from >= quiet)) ||
-            (from->flags & JSON_NAME_ESCAPED) || place_may_have_child(deep, from->name_mark))
+            sketch_may_have(sketch, from->name_mark))
             break;
     return from;
 }
 
-/* Whether a child's own name or index may lead on from a place in [level, end) that is no `**`. */
-static inline bool may_lead_on(const walker *walk, const json_node *child, size_t level, size_t end)
+/* The first child in [from, end) whose own name or index may lead on from `parent`. */
+static inline const json_node *pass_other_children(const place *parent, const json_node *from,
+                                                   const json_node *end)
 {
-    for (size_t i = level; i < end; i++) {
-        const place *place = walk->selection->places[i];
-        if (!place->is_deep &&
-            (child->name_from ? place_may_have_child(place, child->name_mark) : place->has_indexes))
-            return true;
-    }
-    return false;
+    const name_sketch sketch = parent->sketch;
+    while (from < end && !parent->has_indexes && !sketch_may_have(sketch, from->name_mark))
+        from += from->span;
+    return from < end ? from : end;
+}
+
+/* Where to stop looking ahead. Of several places, one that finds nothing would else look through all the
+ * nodes again for each that another finds. */
+static inline const json_node *horizon(const json_node *from, const json_node *end, size_t places)
+{
+    return places > 1 && end - from > HORIZON ? from + HORIZON : end;
 }
 
 static inline bool is_hidden(walker *walk, const json_node *node)
@@ -217,17 +226,24 @@ static void visit(walker *walk, const json_node *node, size_t level, const json_
     }
     size_t shared_end = selection->place_count;
     size_t index = 0;
+    const json_node *named = node; /* no child before it leads on from a place that is no `**` */
     JSON_FOR_EACH(child, node) {
+        const json_node *end = node + node->span;
         if (notable < child) {
-            notable = node + node->span;
+            notable = horizon(child, end, shared_end - own_end);
             for (size_t i = own_end; i < shared_end; i++)
                 notable = pass_quiet_nodes(walk, i, child, notable);
         }
-        if (notable >= child + child->span && !(child->flags & JSON_NAME_ESCAPED) &&
-            !may_lead_on(walk, child, level, own_end)) {
-            index++;
-            continue;
+        if (named < child) {
+            named = walk->holder->is_plain ? horizon(child, end, own_end - level) : child;
+            for (size_t i = level; i < own_end; i++)
+                if (!selection->places[i]->is_deep)
+                    named = pass_other_children(selection->places[i], child, named);
         }
+        for (; child < named && notable >= child + child->span; index++)
+            child += child->span;
+        if (child == end)
+            return;
         selection->place_count = shared_end;
         if (node->type == JSON_OBJECT)
             enter_member(walk, node, child, level, own_end);

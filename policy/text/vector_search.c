@@ -12,16 +12,20 @@ AVX2 static inline uint64_t find_digits(const char *at)
 /* For 8 to 16 digits. Such a run that starts in the first 48 of 64 bytes ends within the 64. */
 AVX2 static size_t skip_to_digits(slice text, size_t at, size_t count)
 {
-    for (; at + 64 <= text.size; at += 48) {
-        uint64_t runs = find_digits(text.data + at) | find_digits(text.data + at + 32) << 32;
+    for (size_t last = text.size - 64;; at += 48) {
+        /* The last block may overlap the one before it. */
+        size_t from = at < last ? at : last;
+        uint64_t runs =
+            (find_digits(text.data + from) | find_digits(text.data + from + 32) << 32) >> (at - from);
         runs &= runs >> 1;
         runs &= runs >> 2;
         runs &= runs >> 4;
         runs &= runs >> (count - 8);
         if (runs)
             return at + (size_t)__builtin_ctzll(runs);
+        if (from == last)
+            return text.size;
     }
-    return at;
 }
 
 typedef struct {
@@ -77,7 +81,7 @@ size_t vector_skip_to_heads(const vector_heads *heads, slice text, size_t at, ui
 
 size_t vector_skip_to_digits(slice text, size_t at, size_t count)
 {
-    return count >= 8 && at + 64 <= text.size && __builtin_cpu_supports("avx2")
+    return count >= 8 && text.size >= 64 && at < text.size && __builtin_cpu_supports("avx2")
                ? skip_to_digits(text, at, count < 16 ? count : 16)
                : at;
 }
