@@ -101,13 +101,14 @@ static pool *find_pool(http_client *client, const http_endpoint *endpoint)
 
 bool http_call_start(http_client *client, const http_endpoint *endpoint, http_call *call, fault *fault)
 {
-    http_stream *stream = malloc(sizeof(*stream));
+    stock *spare = loop_stock(client->loop);
+    http_stream *stream = stock_resize(spare, NULL, sizeof(*stream));
     pool *found = stream ? find_pool(client, endpoint) : NULL;
     if (!found) {
-        free(stream);
+        stock_free(spare, stream);
         return FAIL_MEMORY(fault);
     }
-    *stream = (http_stream){.call = call, .pool = found};
+    *stream = (http_stream){.call = call, .pool = found, .stock = spare};
     call->stream = stream;
     call->response = (message){0};
     call->connection = NULL;

@@ -1,6 +1,4 @@
 /* A call on a connection: its request's submission, and its one outcome. */
-#include <stdlib.h>
-
 #include "http/client_internal.h"
 #include "http/fields.h"
 
@@ -19,7 +17,7 @@ static void release_call(http_stream *stream)
         connection->call_count--;
     list_remove(&both_ways->ready_link);
     if (!connection || !both_ways->open) {
-        free(stream);
+        stock_free(stream->stock, stream);
         return;
     }
     stream->literals.count = 0;
@@ -83,7 +81,8 @@ static bool submit(http_stream *stream, client_connection *connection, fault *fa
     literals_withhold(&fields, &stream->literals);
     nghttp2_data_provider provider;
     int32_t id = nghttp2_submit_request(connection->base.session, NULL, fields.items, fields.count,
-                                        transfer_provide(&stream->transfer, request.body, &provider), stream);
+                                        transfer_provide(&stream->transfer, request.body, &provider),
+                                        &stream->transfer);
     if (id < 0)
         return FAIL_MEMORY(fault);
     transfer_attach(&stream->transfer, &connection->base, id);
@@ -121,7 +120,8 @@ static bool retry(http_stream *stream)
     if (refusals >= MOST_REFUSALS)
         return false;
     connection->call_count--;
-    *stream = (http_stream){.call = stream->call, .pool = stream->pool, .refusals = refusals};
+    *stream = (http_stream){
+        .call = stream->call, .pool = stream->pool, .stock = stream->stock, .refusals = refusals};
     pool_enqueue(stream->pool, stream, true);
     return true;
 }
@@ -148,7 +148,7 @@ static void describe_failure(const http_stream *stream, fault *out)
 void call_dispatch(http_stream *stream)
 {
     if (!stream->call) {
-        free(stream);
+        stock_free(stream->stock, stream);
     } else if (stream->complete && !stream->transfer.trouble) {
         call_finish(stream, NULL);
     } else if (stream->transfer.open || !is_unprocessed(stream) || !retry(stream)) {

@@ -69,6 +69,7 @@ typedef struct http_stream {
     transfer transfer;
     http_call *call; /* NULL once done or cancelled */
     pool *pool;
+    stock *stock;                  /* which it came from */
     client_connection *connection; /* NULL while queued */
     literal_list literals;
     unsigned refusals;

@@ -4,23 +4,24 @@
 #include "http/client_internal.h"
 #include "http/fields.h"
 
-static http_stream *find_stream(nghttp2_session *session, int32_t id)
+static http_stream *find_stream(http_connection *connection, int32_t id)
 {
-    return nghttp2_session_get_stream_user_data(session, id);
+    transfer *found = transfer_find(connection, id);
+    return found ? CONTAINER_OF(found, http_stream, transfer) : NULL;
 }
 
 /* Only while someone waits for the answer is there an arena to put it in. */
-static http_stream *find_wanted_stream(nghttp2_session *session, int32_t id)
+static http_stream *find_wanted_stream(http_connection *connection, int32_t id)
 {
-    http_stream *stream = find_stream(session, id);
+    http_stream *stream = find_stream(connection, id);
     return stream && stream->call ? stream : NULL;
 }
 
-static int take_field(nghttp2_session *session, const nghttp2_frame *frame, const uint8_t *name_bytes,
+static int take_field(UNUSED nghttp2_session *session, const nghttp2_frame *frame, const uint8_t *name_bytes,
                       size_t name_size, const uint8_t *value_bytes, size_t value_size, uint8_t flags,
-                      UNUSED void *data)
+                      void *data)
 {
-    http_stream *stream = find_stream(session, frame->hd.stream_id);
+    http_stream *stream = find_stream(data, frame->hd.stream_id);
     slice name = slice_of_bytes(name_bytes, name_size);
     slice value = slice_of_bytes(value_bytes, value_size);
     if (!stream)
@@ -38,10 +39,10 @@ static int take_field(nghttp2_session *session, const nghttp2_frame *frame, cons
     return 0;
 }
 
-static int take_data(nghttp2_session *session, UNUSED uint8_t flags, int32_t id, const uint8_t *bytes,
+static int take_data(UNUSED nghttp2_session *session, UNUSED uint8_t flags, int32_t id, const uint8_t *bytes,
                      size_t size, void *data)
 {
-    http_stream *stream = find_wanted_stream(session, id);
+    http_stream *stream = find_wanted_stream(data, id);
     if (!stream)
         return 0;
     transfer_store_data(&stream->transfer, slice_of_bytes(bytes, size));
@@ -64,13 +65,13 @@ static void finish_head(http_stream *stream)
         arriving->trouble = REASON_TOO_LARGE;
 }
 
-static int take_frame(nghttp2_session *session, const nghttp2_frame *frame, void *data)
+static int take_frame(UNUSED nghttp2_session *session, const nghttp2_frame *frame, void *data)
 {
     if (frame->hd.stream_id == 0) {
         client_connection_take_control_frame(client_connection_of(data), frame);
         return 0;
     }
-    http_stream *stream = find_wanted_stream(session, frame->hd.stream_id);
+    http_stream *stream = find_wanted_stream(data, frame->hd.stream_id);
     if (!stream)
         return 0;
     if (frame->hd.type == NGHTTP2_HEADERS && !stream->has_head)
@@ -82,11 +83,10 @@ static int take_frame(nghttp2_session *session, const nghttp2_frame *frame, void
     return 0;
 }
 
-static int precede_frame(nghttp2_session *session, const nghttp2_frame *frame, void *data)
+static int precede_frame(UNUSED nghttp2_session *session, const nghttp2_frame *frame, void *data)
 {
     http_connection *connection = data;
-    http_stream *stream =
-        frame->hd.type == NGHTTP2_HEADERS ? find_stream(session, frame->hd.stream_id) : NULL;
+    http_stream *stream = frame->hd.type == NGHTTP2_HEADERS ? find_stream(data, frame->hd.stream_id) : NULL;
     if (!stream)
         return 0;
     stream->sent = true;
@@ -117,9 +117,9 @@ void client_stream_close(http_stream *stream, uint32_t error_code)
         pool_serve_soon(stream->pool);
 }
 
-static int close_stream(nghttp2_session *session, int32_t id, uint32_t error_code, UNUSED void *data)
+static int close_stream(UNUSED nghttp2_session *session, int32_t id, uint32_t error_code, void *data)
 {
-    http_stream *stream = find_stream(session, id);
+    http_stream *stream = find_stream(data, id);
     if (stream)
         client_stream_close(stream, error_code);
     return 0;

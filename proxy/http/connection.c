@@ -6,6 +6,7 @@
 #include "observe/log.h"
 
 enum {
+    READS_PER_TURN = 8, /* more would let one connection keep the others waiting */
     LINGER_MILLISECONDS = 250,
     LONGEST_LINGER_MILLISECONDS = 10000
 };
@@ -192,10 +193,9 @@ static void shake_hands(http_connection *connection)
     }
 }
 
-/* One read a turn, so that no connection starves the others. */
-static void read_input(UNUSED int descriptor, UNUSED short what, void *data)
+/* True if the socket may hold more, and the connection is still there to read it. */
+static bool read_once(http_connection *connection)
 {
-    http_connection *connection = data;
     transport *wire = &connection->transport;
     char arrived[TRANSPORT_BATCH_SIZE];
     char decrypted[TLS_RECORD_SIZE];
@@ -203,8 +203,9 @@ static void read_input(UNUSED int descriptor, UNUSED short what, void *data)
     if (connection->state == CONNECTION_LINGERING) {
         if (!has_input && wire->failure)
             connection_destroy(connection);
-        return;
+        return false;
     }
+    bool is_full = wire->arrived.size == sizeof(arrived);
     if (has_input)
         connection->heard_at = clock_now();
     if (has_input && connection->state == CONNECTION_HANDSHAKING)
@@ -215,6 +216,13 @@ static void read_input(UNUSED int descriptor, UNUSED short what, void *data)
     end_if_failed(connection);
     connection->role->dispatch(connection);
     connection_flush_soon(connection);
+    return is_full && connection->state == CONNECTION_OPEN;
+}
+
+static void read_input(UNUSED int descriptor, UNUSED short what, void *connection)
+{
+    for (size_t i = 0; i < READS_PER_TURN && read_once(connection); i++)
+        continue;
 }
 
 static void start_reading(http_connection *connection)

@@ -9,9 +9,10 @@ enum {
     FRAMES_PER_ANSWER = 4
 };
 
-static server_stream *find_stream(nghttp2_session *session, int32_t id)
+static server_stream *find_stream(http_connection *connection, int32_t id)
 {
-    return nghttp2_session_get_stream_user_data(session, id);
+    transfer *found = transfer_find(connection, id);
+    return found ? CONTAINER_OF(found, server_stream, transfer) : NULL;
 }
 
 static server_stream *make_stream(http_server *server, size_t limit, arena_budget *budget)
@@ -55,7 +56,7 @@ static int begin_headers(nghttp2_session *session, const nghttp2_frame *frame, v
     stream->transfer.body_limit = server->settings.limits.body;
     transfer_attach(&stream->transfer, connection, frame->hd.stream_id);
     server_stream_set_deadline(stream, connection->heard_at);
-    nghttp2_session_set_stream_user_data(session, frame->hd.stream_id, stream);
+    nghttp2_session_set_stream_user_data(session, frame->hd.stream_id, &stream->transfer);
     return 0;
 }
 
@@ -76,11 +77,11 @@ static void take_request_field(server_stream *stream, slice name, slice value, u
     }
 }
 
-static int take_field(nghttp2_session *session, const nghttp2_frame *frame, const uint8_t *name_bytes,
+static int take_field(UNUSED nghttp2_session *session, const nghttp2_frame *frame, const uint8_t *name_bytes,
                       size_t name_size, const uint8_t *value_bytes, size_t value_size, uint8_t flags,
                       void *data)
 {
-    server_stream *stream = find_stream(session, frame->hd.stream_id);
+    server_stream *stream = find_stream(data, frame->hd.stream_id);
     slice name = slice_of_bytes(name_bytes, name_size);
     slice value = slice_of_bytes(value_bytes, value_size);
     if (!stream)
@@ -96,7 +97,7 @@ static int take_invalid_field(nghttp2_session *session, const nghttp2_frame *fra
                               size_t name_size, const uint8_t *value, size_t value_size, uint8_t flags,
                               void *data)
 {
-    server_stream *stream = find_stream(session, frame->hd.stream_id);
+    server_stream *stream = find_stream(data, frame->hd.stream_id);
     if (stream && !stream->transfer.trouble)
         stream->transfer.trouble = REASON_MALFORMED;
     return take_field(session, frame, name, name_size, value, value_size, flags, data);
@@ -151,10 +152,10 @@ static void gauge_body(server_stream *stream)
         server_stream_refuse(stream, &problem);
 }
 
-static int take_data(nghttp2_session *session, UNUSED uint8_t flags, int32_t id, const uint8_t *bytes,
-                     size_t size, UNUSED void *data)
+static int take_data(UNUSED nghttp2_session *session, UNUSED uint8_t flags, int32_t id, const uint8_t *bytes,
+                     size_t size, void *data)
 {
-    server_stream *stream = find_stream(session, id);
+    server_stream *stream = find_stream(data, id);
     if (stream && stream->state == STREAM_ARRIVING) {
         transfer_store_data(&stream->transfer, slice_of_bytes(bytes, size));
         refuse_if_troubled(stream);
@@ -171,14 +172,14 @@ static int begin_frame(UNUSED nghttp2_session *session, const nghttp2_frame_hd *
     return 0;
 }
 
-static int take_frame(nghttp2_session *session, const nghttp2_frame *frame, void *data)
+static int take_frame(UNUSED nghttp2_session *session, const nghttp2_frame *frame, void *data)
 {
     http_connection *connection = data;
     if (frame->hd.type == NGHTTP2_SETTINGS)
         connection->established = true;
     else if (frame->hd.type == NGHTTP2_PING)
         server_connection_take_ping(server_connection_of(connection), &frame->ping);
-    server_stream *stream = frame->hd.stream_id ? find_stream(session, frame->hd.stream_id) : NULL;
+    server_stream *stream = frame->hd.stream_id ? find_stream(data, frame->hd.stream_id) : NULL;
     if (!stream || stream->state != STREAM_ARRIVING)
         return 0;
     if (frame->hd.type == NGHTTP2_HEADERS && frame->headers.cat == NGHTTP2_HCAT_REQUEST)
@@ -211,9 +212,9 @@ static int give_up_frame(nghttp2_session *session, const nghttp2_frame *frame, i
     return 0;
 }
 
-static int close_stream(nghttp2_session *session, int32_t id, UNUSED uint32_t error_code, void *data)
+static int close_stream(UNUSED nghttp2_session *session, int32_t id, UNUSED uint32_t error_code, void *data)
 {
-    server_stream *stream = find_stream(session, id);
+    server_stream *stream = find_stream(data, id);
     if (stream) {
         transfer_detach(&stream->transfer, data);
         transfer_mark_ready(&stream->transfer, data);

@@ -57,7 +57,8 @@ struct http_connection {
     nghttp2_session *session;
     list streams; /* that nghttp2 knows of */
     size_t stream_count;
-    list ready; /* streams with news for their users */
+    list ready;                  /* streams with news for their users */
+    struct transfer *last_found; /* one of `streams`, or NULL */
 
     void *attachment;
     void (*release)(void *attachment);

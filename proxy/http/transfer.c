@@ -20,6 +20,15 @@ void transfer_detach(transfer *transfer, http_connection *connection)
     transfer->open = false;
     list_remove(&transfer->link);
     connection->stream_count--;
+    connection->last_found = NULL;
+}
+
+transfer *transfer_find(http_connection *connection, int32_t id)
+{
+    /* Each header field asks again. */
+    if (!connection->last_found || connection->last_found->id != id)
+        connection->last_found = nghttp2_session_get_stream_user_data(connection->session, id);
+    return connection->last_found;
 }
 
 void transfer_mark_ready(transfer *transfer, http_connection *connection)

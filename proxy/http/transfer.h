@@ -8,7 +8,7 @@ enum {
     FRAME_PAYLOAD_SIZE = 16384
 };
 
-typedef struct {
+typedef struct transfer {
     list_link link;       /* among the connection's streams, or in a queue for a connection */
     list_link ready_link; /* in the connection's `ready` */
     int32_t id;
@@ -29,6 +29,8 @@ typedef struct {
 
 void transfer_attach(transfer *transfer, http_connection *connection, int32_t id);
 void transfer_detach(transfer *transfer, http_connection *connection);
+/* The open stream with this id, or NULL. A stream's user data in nghttp2 is its transfer. */
+transfer *transfer_find(http_connection *connection, int32_t id);
 void transfer_mark_ready(transfer *transfer, http_connection *connection);
 
 /* Counts a field against the limits. False when it is so far past them that decoding is not worth going on.
