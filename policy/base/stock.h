@@ -9,14 +9,15 @@ enum {
 };
 
 /* All zeroes is an empty stock. */
-typedef struct {
+typedef struct stock {
     struct stock_piece *spare[STOCK_CLASSES];
-    size_t spare_bytes;
+    char *slab; /* all that is kept is carved from this, which is in huge pages where the system has them */
+    size_t carved;
 } stock;
 
 /* Like realloc and free, for memory that came from stock_resize. With a NULL stock, nothing is kept. */
 MUST_USE void *stock_resize(stock *stock, void *old, size_t size);
 void stock_free(stock *stock, void *memory);
 
-/* Gives back to the system what the stock keeps. */
+/* Gives back to the system what the stock keeps. Every piece must have been freed. */
 void stock_empty(stock *stock);

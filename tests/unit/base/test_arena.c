@@ -1,4 +1,3 @@
-#include <malloc.h>
 
 #include <stdalign.h>
 
@@ -105,16 +104,48 @@ static void a_borrowed_arena_counts_against_its_parent_until_it_ends(UNUSED void
     arena_destroy(parent);
 }
 
-static void a_stock_hands_out_again_only_what_is_large_enough(UNUSED void **state)
+static void require_filled(const char *memory, size_t size, size_t filler)
+{
+    assert_true(memory[0] == (char)filler && memcmp(memory, memory + 1, size - 1) == 0);
+}
+
+/* Together the pieces are more than a stock keeps, and some are larger than any that it keeps. */
+static void pieces_of_a_stock_stay_apart_and_keep_their_content(UNUSED void **state)
 {
     stock stock = {0};
-    for (size_t size = 1; size < 30000; size += 1 + size / 50) {
-        char *memory = stock_resize(&stock, NULL, size);
-        assert_non_null(memory);
-        assert_true(malloc_usable_size(memory - sizeof(void *) * 2) >= size);
-        stock_free(&stock, memset(memory, 1, size));
+    char *pieces[1500] = {0};
+    size_t sizes[COUNT_OF(pieces)] = {0};
+    for (size_t step = 0; step < 5 * COUNT_OF(pieces); step++) {
+        size_t i = step % COUNT_OF(pieces);
+        size_t size = 1 + step * 7919 % (step % 7 ? 24000 : 1100);
+        if (step % 11 == 0) {
+            stock_free(&stock, pieces[i]);
+            pieces[i] = NULL;
+            sizes[i] = 0;
+        }
+        pieces[i] = stock_resize(&stock, pieces[i], size);
+        assert_non_null(pieces[i]);
+        if (sizes[i])
+            require_filled(pieces[i], sizes[i] < size ? sizes[i] : size, i);
+        sizes[i] = size;
+        memset(pieces[i], (char)i, size);
     }
-    assert_int_equal(stock.spare_bytes > 0, !UNDER_ADDRESS_SANITIZER);
+    for (size_t i = 0; i < COUNT_OF(pieces); i++) {
+        require_filled(pieces[i], sizes[i], i);
+        stock_free(&stock, pieces[i]);
+    }
+    stock_empty(&stock);
+}
+
+static void a_stock_hands_out_again_what_it_got_back(UNUSED void **state)
+{
+    if (UNDER_ADDRESS_SANITIZER)
+        skip();
+    stock stock = {0};
+    void *first = stock_resize(&stock, NULL, 5000);
+    stock_free(&stock, first);
+    assert_ptr_equal(stock_resize(&stock, NULL, 5100), first);
+    stock_free(&stock, first);
     stock_empty(&stock);
 }
 
@@ -125,7 +156,8 @@ int main(void)
         ARENA_TEST(resizing_keeps_the_content),
         ARENA_TEST(impossible_sizes_are_refused),
         cmocka_unit_test(a_borrowed_arena_counts_against_its_parent_until_it_ends),
-        cmocka_unit_test(a_stock_hands_out_again_only_what_is_large_enough),
+        cmocka_unit_test(pieces_of_a_stock_stay_apart_and_keep_their_content),
+        cmocka_unit_test(a_stock_hands_out_again_what_it_got_back),
         cmocka_unit_test(a_limit_and_a_shared_budget_hold),
         cmocka_unit_test(cleanups_run_newest_first_or_at_once),
         ARENA_TEST(only_the_chosen_allocation_fails),
