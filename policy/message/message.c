@@ -28,7 +28,7 @@ bool message_add_header(message *message, arena *arena, slice name, slice value,
     size_t count = message->header_count;
     if (count >= message->header_capacity) {
         /* Not resized in place: the old array may be another arena's, or on its maker's stack. */
-        size_t capacity = count < 8 ? 16 : count * 2;
+        size_t capacity = count < 4 ? 8 : count * 2;
         header *headers = arena_allocate(arena, capacity * sizeof(header));
         if (!headers)
             return FAIL_MEMORY(fault);

@@ -24,18 +24,21 @@ bool envelope_read_text(const json_document *document, const json_node *object, 
 static bool decode(slice encoded, const char *what, reason refusal, arena *arena, slice *out, fault *fault)
 {
     buffer decoded = buffer_in(arena);
-    if (!buffer_reserve(&decoded, (encoded.size + 3) / 4 * 3 + SHORTCUT_PADDING))
+    if (!buffer_reserve(&decoded, (encoded.size + 3) / 4 * 3 + ENVELOPE_PADDING))
         return FAIL_MEMORY(fault);
     if (!base64_decode(&decoded, encoded, BASE64_URL))
         return FAIL(fault, refusal, "%s is not base64url", what);
-    memset(decoded.data + decoded.size, 0, SHORTCUT_PADDING);
+    memset(decoded.data + decoded.size, 0, ENVELOPE_PADDING);
     *out = buffer_slice(&decoded);
     return true;
 }
 
-static bool scan_object(slice text, const char *what, reason refusal, json_limits limits, arena *arena,
-                        json_document *out, fault *fault)
+bool envelope_read_encoded(slice encoded, const char *what, reason refusal, json_limits limits, arena *arena,
+                           json_document *out, fault *fault)
 {
+    slice text;
+    if (!decode(encoded, what, refusal, arena, &text, fault))
+        return false;
     if (!json_scan(text, limits, arena, out, fault)) {
         if (fault->reason == REASON_MALFORMED)
             fault->reason = refusal;
@@ -45,18 +48,15 @@ static bool scan_object(slice text, const char *what, reason refusal, json_limit
     return out->nodes->type == JSON_OBJECT || FAIL(fault, refusal, "%s is not a JSON object", what);
 }
 
-bool envelope_read_encoded(slice encoded, const char *what, reason refusal, json_limits limits, arena *arena,
-                           json_document *out, fault *fault)
+bool envelope_decode_block(const prins_envelope_parts *parts, arena *arena, slice *out, fault *fault)
 {
-    slice text;
-    return decode(encoded, what, refusal, arena, &text, fault) &&
-           scan_object(text, what, refusal, limits, arena, out, fault);
+    return decode(parts->jwe.aad, "aad", REASON_MALFORMED, arena, out, fault);
 }
 
 bool envelope_scan_block(prins_envelope_parts *parts, json_limits body, arena *arena, fault *fault)
 {
-    return scan_object(parts->readable, "aad", REASON_MALFORMED, envelope_block_limits(body), arena,
-                       &parts->block, fault);
+    return envelope_read_encoded(parts->jwe.aad, "aad", REASON_MALFORMED, envelope_block_limits(body), arena,
+                                 &parts->block, fault);
 }
 
 static const json_node *find_jwe(const json_document *outer)
@@ -87,24 +87,6 @@ static bool read_outer(slice body, arena *arena, prins_envelope_parts *parts, fa
            envelope_read_text(outer, jwe, SLICE("tag"), arena, &out->tag, fault);
 }
 
-static bool decode_aad(prins_envelope_parts *parts, arena *arena, fault *fault)
-{
-    if (parts->jwe.aad.size == 0)
-        return FAIL(fault, REASON_MISSING_FIELD, "reformattedData has no aad");
-    return decode(parts->jwe.aad, "aad", REASON_MALFORMED, arena, &parts->readable, fault);
-}
-
-static bool find_readable(slice body, arena *arena, prins_envelope_parts *parts, fault *fault)
-{
-    if (shortcut_split_envelope(body, &parts->jwe)) {
-        if (decode_aad(parts, arena, fault))
-            return true;
-        if (fault->reason == REASON_OUT_OF_MEMORY)
-            return false;
-    }
-    return read_outer(body, arena, parts, fault) && decode_aad(parts, arena, fault);
-}
-
 static bool read_metadata(prins_envelope *envelope, json_limits body, arena *arena, slice *message_id,
                           fault *fault)
 {
@@ -128,8 +110,12 @@ bool prins_envelope_read(slice body, content_limits limits, arena *arena, prins_
     *out = (prins_envelope){.parts = ARENA_NEW(arena, prins_envelope_parts)};
     if (!out->parts)
         return FAIL_MEMORY(fault);
+    if (!shortcut_split_envelope(body, &out->parts->jwe) && !read_outer(body, arena, out->parts, fault))
+        return false;
+    if (out->parts->jwe.aad.size == 0)
+        return FAIL(fault, REASON_MISSING_FIELD, "reformattedData has no aad");
     slice id;
-    if (!find_readable(body, arena, out->parts, fault) || !read_metadata(out, limits.json, arena, &id, fault))
+    if (!read_metadata(out, limits.json, arena, &id, fault))
         return false;
     if (out->context_id.size == 0 || id.size == 0)
         return FAIL(fault, REASON_MISSING_FIELD, "metaData lacks n32fContextId or messageId");

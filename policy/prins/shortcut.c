@@ -2,30 +2,27 @@
 #include "prins/shortcut.h"
 
 #include "prins/rebuild_body.h"
+#include "text/encoding.h"
 #include "json/internal.h"
 
-static ALWAYS_INLINE bool take_last_member(slice *rest, slice opening, slice *out)
+/* Takes `opening`, and the plain text that follows. */
+static ALWAYS_INLINE bool take_member(slice *rest, slice opening, slice *out)
 {
-    const char *quote = memrchr(rest->data, '"', rest->size);
-    size_t from = quote ? (size_t)(quote + 1 - rest->data) : 0;
-    *out = slice_from(*rest, from);
-    if (!slice_ends_with(slice_range(*rest, 0, from), opening))
+    if (!slice_starts_with(*rest, opening))
         return false;
-    rest->size = from - opening.size;
-    return json_plain_size(*out) == out->size;
+    *rest = slice_from(*rest, opening.size);
+    *out = slice_range(*rest, 0, json_plain_size(*rest));
+    *rest = slice_from(*rest, out->size);
+    return true;
 }
 
 bool shortcut_split_envelope(slice body, prins_jwe *out)
 {
     *out = (prins_jwe){0};
-    if (!slice_skip(&body, BEFORE_PROTECTED) || !slice_ends_with(body, AFTER_TAG))
-        return false;
-    body.size -= AFTER_TAG.size;
-    out->protected_header = slice_range(body, 0, json_plain_size(body));
-    out->aad = slice_from(body, out->protected_header.size);
-    return slice_skip(&out->aad, BEFORE_AAD) && take_last_member(&out->aad, BEFORE_TAG, &out->tag) &&
-           take_last_member(&out->aad, BEFORE_CIPHERTEXT, &out->ciphertext) &&
-           take_last_member(&out->aad, BEFORE_IV, &out->iv);
+    return take_member(&body, BEFORE_PROTECTED, &out->protected_header) &&
+           take_member(&body, BEFORE_AAD, &out->aad) && take_member(&body, BEFORE_IV, &out->iv) &&
+           take_member(&body, BEFORE_CIPHERTEXT, &out->ciphertext) &&
+           take_member(&body, BEFORE_TAG, &out->tag) && slice_equal(body, AFTER_TAG);
 }
 
 /* Takes `opening`, and then a string without escapes. */
@@ -48,12 +45,15 @@ static slice rest_of(slice block, const char *at)
 
 bool shortcut_read_metadata(prins_envelope_parts *parts, slice *context_id, slice *message_id)
 {
-    const char *at = parts->readable.data;
-    if (!take_text(&at, SLICE("{\"metaData\":{\"n32fContextId\":"), context_id) ||
+    buffer front = {.data = parts->front, .capacity = sizeof(parts->front)};
+    const char *at = parts->front;
+    if (!base64_decode(&front, slice_range(parts->jwe.aad, 0, (size_t)ENVELOPE_FRONT_SIZE / 3 * 4),
+                       BASE64_URL) ||
+        !take_text(&at, SLICE("{\"metaData\":{\"n32fContextId\":"), context_id) ||
         !take_text(&at, SLICE(",\"messageId\":"), message_id) ||
         !take_text(&at, SLICE(",\"authorizedIpxId\":"), &parts->authorized) || *at != '}')
         return false;
-    parts->after_metadata = rest_of(parts->readable, at + 1);
+    parts->metadata_size = (size_t)(at + 1 - parts->front);
     return true;
 }
 
@@ -127,13 +127,39 @@ static bool take_headers(rebuilder *rebuild, slice block, const char **at)
     return shortcut_take(at, SLICE("]"));
 }
 
+static void move_field(slice *field, slice head, const char *copy)
+{
+    size_t offset = (uintptr_t)field->data - (uintptr_t)head.data;
+    if (offset < head.size)
+        field->data = copy + offset;
+}
+
+/* Makes the fields that lie in `head` lie in a copy of it. */
+static bool keep_head(rebuilder *rebuild, slice head)
+{
+    message *kept = &rebuild->out->message;
+    const char *copy = arena_copy(rebuild->arena, head);
+    if (!copy)
+        return FAIL_MEMORY(rebuild->fault);
+    move_field(&kept->method, head, copy);
+    move_field(&kept->authority, head, copy);
+    move_field(&kept->path, head, copy);
+    move_field(&kept->query, head, copy);
+    for (size_t i = 0; i < kept->header_count; i++) {
+        move_field(&kept->headers[i].name, head, copy);
+        move_field(&kept->headers[i].value, head, copy);
+    }
+    return true;
+}
+
 bool shortcut_rebuild(rebuilder *rebuild, slice rest)
 {
     /* Indexes are taken to start at 0. If they don't, some secret stays unused or some index leads to none.
      */
     const char *at = rest.data;
     if (!(rebuild->is_request ? take_request_line(rebuild, rest, &at) : take_status_line(rebuild, &at)) ||
-        !take_headers(rebuild, rest, &at))
+        !take_headers(rebuild, rest, &at) ||
+        !keep_head(rebuild, (slice){rest.data, (size_t)(at - rest.data)}))
         return false;
     rest = rest_of(rest, at);
     if (slice_equal(rest, SLICE("}")))

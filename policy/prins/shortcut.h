@@ -8,18 +8,13 @@
 #include "prins/envelope.h"
 #include "prins/rebuild.h"
 
-/* So many NULs follow the block. They end any match, so no step needs to look out for the end. */
-enum {
-    SHORTCUT_PADDING = 64
-};
-
-/* Finds the members of the JWE in an N32-f body. Whether `aad` is one string is left to its decoding. */
+/* Finds the members of the JWE in an N32-f body. */
 MUST_USE bool shortcut_split_envelope(slice body, prins_jwe *out);
 
-/* Reads the front of `parts->readable`, and fills in `authorized` and `after_metadata`. */
+/* Decodes only the front of the block, and fills in `front`, `metadata_size` and `authorized`. */
 MUST_USE bool shortcut_read_metadata(prins_envelope_parts *parts, slice *context_id, slice *message_id);
 
-/* Does what rebuild_message does, from the rest of the block. */
+/* Does what rebuild_message does, from the block after its metaData. The message does not point into that. */
 MUST_USE bool shortcut_rebuild(rebuilder *rebuild, slice rest);
 
 /* Makes the JSON that the payload's entries stand for, and takes them off `*rest`. */

@@ -41,8 +41,8 @@ static bool decode_exactly(slice encoded, const char *name, uint8_t *out, size_t
     return true;
 }
 
-static bool decrypt(const prins_channel *channel, const prins_envelope_parts *parts, prins_flow flow,
-                    arena *arena, cipher_job *job, fault *fault)
+static bool decrypt(const prins_channel *channel, const prins_envelope_parts *parts, size_t block_size,
+                    prins_flow flow, arena *arena, cipher_job *job, fault *fault)
 {
     const prins_jwe *jwe = &parts->jwe;
     buffer text = buffer_in(arena);
@@ -57,7 +57,7 @@ static bool decrypt(const prins_channel *channel, const prins_envelope_parts *pa
     if (memcmp(job->iv, channel->keys->flows[flow].salt, PRINS_SALT_SIZE) != 0)
         return FAIL(fault, REASON_INTEGRITY,
                     "the integrity check failed: the JWE's iv does not start with this context's salt");
-    if (parts->readable.size + text.size > channel->flattened_limit)
+    if (block_size + text.size > channel->flattened_limit)
         return FAIL(fault, REASON_TOO_LARGE, "the flattened message has more than %zu bytes",
                     channel->flattened_limit);
     job->text = text.data;
@@ -85,11 +85,11 @@ static bool check_freshness(prins_keys *keys, const prins_envelope *envelope,
     return replay_admit(&keys->window, sequence, fault);
 }
 
-static bool rebuild_either_way(rebuilder *rebuild, prins_envelope_parts *parts)
+static bool rebuild_either_way(rebuilder *rebuild, prins_envelope_parts *parts, slice block)
 {
     if (!parts->block.count) {
         rebuild->fault->reason = REASON_NONE;
-        if (shortcut_rebuild(rebuild, parts->after_metadata))
+        if (shortcut_rebuild(rebuild, slice_from(block, parts->metadata_size)))
             return true;
         *rebuild->out = (prins_opened){.authentic = true};
         if (rebuild->fault->reason == REASON_OUT_OF_MEMORY ||
@@ -97,6 +97,24 @@ static bool rebuild_either_way(rebuilder *rebuild, prins_envelope_parts *parts)
             return false;
     }
     return rebuild_message(rebuild, &parts->block);
+}
+
+static bool open_envelope(rebuilder *rebuild, const prins_envelope *envelope,
+                          const prins_message_id *request_id, arena *scratch)
+{
+    const prins_channel *channel = rebuild->channel;
+    prins_envelope_parts *parts = envelope->parts;
+    fault *fault = rebuild->fault;
+    slice block = parts->block.text;
+    cipher_job job;
+    if ((!parts->block.count && !envelope_decode_block(parts, scratch, &block, fault)) ||
+        !decrypt(channel, parts, block.size, request_id ? FLOW_RESPONSE_IN : FLOW_REQUEST_IN, rebuild->arena,
+                 &job, fault))
+        return false;
+    rebuild->out->authentic = true;
+    return check_freshness(channel->keys, envelope, request_id, &job, fault) &&
+           restore_read_secrets(rebuild, (slice){job.text, job.text_size}) &&
+           rebuild_either_way(rebuild, parts, block);
 }
 
 bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelope,
@@ -107,16 +125,10 @@ bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelop
     *out = (prins_opened){0};
     if (parts->authorized.size == 0)
         return FAIL(fault, REASON_FORBIDDEN, "messages that an intermediary originates are not supported");
-    cipher_job job;
-    if (!decrypt(channel, parts, request_id ? FLOW_RESPONSE_IN : FLOW_REQUEST_IN, arena, &job, fault))
-        return false;
-    out->authentic = true;
-    if (!check_freshness(channel->keys, envelope, request_id, &job, fault))
-        return false;
-
     rebuilder rebuild = {channel, .is_request = !request_id, .arena = arena, .out = out, .fault = fault};
-    if (!restore_read_secrets(&rebuild, (slice){job.text, job.text_size}) ||
-        !rebuild_either_way(&rebuild, parts))
-        return false;
-    return !parts->modifications || modifications_apply(&rebuild, parts, policies);
+    arena_space space;
+    struct arena *scratch = arena_borrow(arena, &space);
+    bool opened = open_envelope(&rebuild, envelope, request_id, scratch);
+    arena_give_back(scratch);
+    return opened && (!parts->modifications || modifications_apply(&rebuild, parts, policies));
 }
