@@ -100,12 +100,30 @@ static void a_short_text_is_searched_to_its_last_byte(void **state)
     }
 }
 
+static void a_usual_name_has_no_other_byte(void **state)
+{
+    const char usual[] = "abcdefghijklmnopqrstuvwxyz0123456789-.";
+    uint64_t seed = 5;
+    for (size_t trial = 0; trial < 20000; trial++) {
+        slice text = spotted_text(&seed, random_below(&seed, 70), slice_of(usual),
+                                  SLICE(",/:`{AZ_\x80\xad\xe1"), *state);
+        bool expected = text.size >= 4;
+        for (size_t i = 0; i < text.size; i++)
+            expected &= strchr(usual, text.data[i]) != NULL;
+#ifndef __SSE2__
+        expected = false;
+#endif
+        assert_int_equal(slice_is_usual_name(text), expected);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         ARENA_TEST(no_run_of_digits_is_passed),
         ARENA_TEST(a_token_ends_at_its_first_special_byte),
         ARENA_TEST(the_listed_ends_are_those_of_the_first_plain_strings),
+        ARENA_TEST(a_usual_name_has_no_other_byte),
         ARENA_TEST(a_short_text_is_searched_to_its_last_byte),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -126,12 +126,31 @@ static void test_the_api_root_prefix_is_not_in_the_path(void **state)
     expect_exchange(*state, query, "GET nf /prefix/api/«b»/c", NULL);
 }
 
+/* The walk looks ahead only so far, which may end inside a value or just at a name that matters. */
+static void test_several_pointers_find_names_at_any_distance(void **state)
+{
+    policy_query query =
+        QUERY(*state, ENCRYPT("field: body, pointer: [/**/a, /*/b, /x/c]"),
+              "{id: other, rules: [{match: {method: POST}, protect: encrypt, field: body, pointer: /**/d}]}");
+    for (size_t gap = 0; gap < 140; gap++) {
+        buffer text = buffer_in(*state);
+        buffer_append(&text, SLICE(BODY "{\"x\":{"));
+        for (const char *name = "dcba"; *name; name++) {
+            for (size_t i = 0; i < gap; i++)
+                buffer_format(&text, "\"%c%zu\":%s,", *name, i, i % 5 == 4 ? "{\"b\":[1,2]}" : "0");
+            buffer_format(&text, "\"%c\":«1»%s", *name, name[1] ? "," : "}}");
+        }
+        expect_exchange(*state, query, text.data, NULL);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         ARENA_TEST(test_every_selector_in_every_field),
         ARENA_TEST(test_no_selector_takes_the_whole_field),
         ARENA_TEST(test_pointers),
+        ARENA_TEST(test_several_pointers_find_names_at_any_distance),
         ARENA_TEST(test_selectors_in_a_body),
         ARENA_TEST(test_escapes_hide_nothing),
         ARENA_TEST(test_an_escaped_delimiter_stays_data),
