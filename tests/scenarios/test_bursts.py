@@ -1,6 +1,7 @@
 """Many things that reach a worker in one turn of its loop, because it was held still while they arrived."""
 import contextlib
 import signal
+import time
 
 import pytest
 
@@ -22,6 +23,7 @@ def held_still(sepp):
     sepp.signal(signal.SIGSTOP)
     try:
         yield
+        time.sleep(0.2)  # for the clients' threads to write what they were given
     finally:
         sepp.signal(signal.SIGCONT)
 
