@@ -62,7 +62,7 @@ static ALWAYS_INLINE bool json_pen_reserve(json_builder *builder, json_pen *pen,
 }
 
 /* Each value is started by one of these two, unless it is the root, and then written by one of those that
- * follow. BLOCK_OVERRUN bytes may be read at the start of `name`, which needs no escapes. */
+ * follow. BLOCK_OVERRUN bytes may be read past the end of `name`, which needs no escapes. */
 static ALWAYS_INLINE bool json_pen_member(json_builder *builder, json_pen *pen, slice name)
 {
     if (!json_pen_reserve(builder, pen, name.size))
@@ -89,7 +89,7 @@ static ALWAYS_INLINE bool json_pen_element(json_builder *builder, json_pen *pen)
     return true;
 }
 
-/* BLOCK_OVERRUN bytes may be read at the start of `spelling`, which has no escapes. */
+/* BLOCK_OVERRUN bytes may be read past the end of `spelling`, which has no escapes. */
 static ALWAYS_INLINE bool json_pen_scalar(json_builder *builder, json_pen *pen, json_type type,
                                           slice spelling)
 {

@@ -26,6 +26,7 @@ typedef struct {
 
     const json_document *block;
     size_t index_base;
+    bool guesses_index_base; /* the next index is taken to be the lowest */
     size_t body_size;
     size_t restored_size; /* an index may be used many times, so the sum is capped */
     const char *list;     /* where we are, for reports: a member of the block, */

@@ -37,6 +37,7 @@ void restore_begin(rebuilder *rebuild)
 {
     const json_document *block = rebuild->block;
     rebuild->restored_size = 0;
+    rebuild->guesses_index_base = false;
     if (rebuild->secret_count == 0)
         return;
     for (size_t i = 0; i < rebuild->secret_count; i++)
@@ -58,6 +59,9 @@ bool restore_end(rebuilder *rebuild)
 
 static bool find_secret(rebuilder *rebuild, uint64_t index, const json_node **out)
 {
+    if (rebuild->guesses_index_base)
+        rebuild->index_base = index > 0;
+    rebuild->guesses_index_base = false;
     if (index < rebuild->index_base || index - rebuild->index_base >= rebuild->secret_count)
         return REBUILD_FAIL(rebuild, INVALID_INDEX, "an index leads to no encrypted value");
     rebuild_secret *secret = &rebuild->secrets[index - rebuild->index_base];

@@ -5,6 +5,10 @@
 #include "text/encoding.h"
 #include "json/internal.h"
 
+enum {
+    MOST_HEADERS = 256 /* which are within envelope_block_limits, whatever the body's are */
+};
+
 /* Takes `opening`, and the plain text that follows. */
 static ALWAYS_INLINE bool take_member(slice *rest, slice opening, slice *out)
 {
@@ -83,7 +87,6 @@ static bool take_field(rebuilder *rebuild, slice block, const char **at, field_k
 static bool take_request_line(rebuilder *rebuild, slice block, const char **at)
 {
     message *request = &rebuild->out->message;
-    slice ignored;
     if (!take_text(at, SLICE(",\"requestLine\":{\"method\":"), &request->method) ||
         !take_text(at, SLICE(",\"scheme\":"), &request->scheme) ||
         !shortcut_take(at, SLICE(",\"authority\":")) ||
@@ -95,14 +98,10 @@ static bool take_request_line(rebuilder *rebuild, slice block, const char **at)
     if (shortcut_take(at, SLICE(",\"queryFragment\":")) &&
         !take_field(rebuild, block, at, FIELD_QUERY, &request->query))
         return false;
-    if (shortcut_take(at, SLICE(",\"pathQueryProtectInd\":["))) {
-        do {
-            if (!take_text(at, SLICE(""), &ignored))
-                return false;
-        } while (shortcut_take(at, SLICE(",")));
-        if (!shortcut_take(at, SLICE("]")))
-            return false;
-    }
+    if (shortcut_take(at, SLICE(",\"pathQueryProtectInd\":[")) &&
+        !shortcut_take(at, SLICE("\"URI_PATH\"]")) && !shortcut_take(at, SLICE("\"URI_PARAM\"]")) &&
+        !shortcut_take(at, SLICE("\"URI_PATH\",\"URI_PARAM\"]")))
+        return false;
     return shortcut_take(at, SLICE("}")) && rebuild_check_request_line(rebuild);
 }
 
@@ -116,6 +115,7 @@ static bool take_headers(rebuilder *rebuild, slice block, const char **at)
 {
     if (!shortcut_take(at, SLICE(",\"headers\":[")))
         return true;
+    size_t count = 0;
     do {
         size_t portion_count = rebuild->out->encrypted.count;
         header field = {0};
@@ -123,7 +123,7 @@ static bool take_headers(rebuilder *rebuild, slice block, const char **at)
             !take_field(rebuild, block, at, FIELD_HEADER, &field.value) || !shortcut_take(at, SLICE("}")) ||
             !rebuild_add_header(rebuild, field, portion_count))
             return false;
-    } while (shortcut_take(at, SLICE(",")));
+    } while (++count < MOST_HEADERS && shortcut_take(at, SLICE(",")));
     return shortcut_take(at, SLICE("]"));
 }
 
@@ -154,8 +154,8 @@ static bool keep_head(rebuilder *rebuild, slice head)
 
 bool shortcut_rebuild(rebuilder *rebuild, slice rest)
 {
-    /* Indexes are taken to start at 0. If they don't, some secret stays unused or some index leads to none.
-     */
+    /* If the guess is wrong, some secret stays unused or some index leads to none. */
+    rebuild->guesses_index_base = true;
     const char *at = rest.data;
     if (!(rebuild->is_request ? take_request_line(rebuild, rest, &at) : take_status_line(rebuild, &at)) ||
         !take_headers(rebuild, rest, &at) ||

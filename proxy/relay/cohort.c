@@ -10,7 +10,8 @@ static void run_cohort(relay *relay)
 {
     transaction *members[MOST_MEMBERS];
     size_t count = 0;
-    for (size_t bytes = 0; count < MOST_MEMBERS && bytes < MOST_BYTES && !list_is_empty(&relay->ready); count++) {
+    for (size_t bytes = 0; count < MOST_MEMBERS && bytes < MOST_BYTES && !list_is_empty(&relay->ready);
+         count++) {
         members[count] = CONTAINER_OF(list_first(&relay->ready), transaction, ready);
         list_remove(&members[count]->ready);
         bytes += arena_size(members[count]->arena);

@@ -1,6 +1,7 @@
 /* The step that ties an inbound N32-f request to its N32-c context (TS 29.573 5.3.2.1, 5.3.3.2). */
 #include "relay/caller.h"
 #include "relay/headers.h"
+#include "relay/opening.h"
 #include "relay/sealing.h"
 
 static bool has_name(const trust_identity *caller, slice name)
@@ -102,7 +103,7 @@ step inbound_find_context(transaction *t)
     } else if (!slice_equal(outer->method, SLICE("POST"))) {
         return transaction_refuse(t, REASON_METHOD_NOT_ALLOWED, "n32f-process takes POST and OPTIONS");
     } else {
-        if (!t->envelope.parts && !sealing_read_envelope(t, outer))
+        if (!t->envelope.parts && !opening_read_envelope(t, outer))
             return STEP_REFUSE;
         match_prins(t, caller);
     }

@@ -1,9 +1,10 @@
-/* The steps that restore a message that came under PRINS. */
+#include "relay/opening.h"
+
 #include "relay/sealing.h"
 #include "relay/selection.h"
 #include "relay/target.h"
 
-bool sealing_read_envelope(transaction *t, const message *outer)
+bool opening_read_envelope(transaction *t, const message *outer)
 {
     slice body = outer->body;
     slice coding = slice_trim(message_header(outer, SLICE("content-encoding")));
@@ -16,7 +17,7 @@ bool sealing_read_envelope(transaction *t, const message *outer)
     return prins_envelope_read(body, t->config->limits.content, t->arena, &t->envelope, &t->fault);
 }
 
-void sealing_report(transaction *t, n32_error_report report)
+void opening_report(transaction *t, n32_error_report report)
 {
     report.context_id = t->context->remote_id;
     report.message_id = slice_of(t->message_id.text);
@@ -39,7 +40,7 @@ static bool unprotect(transaction *t, const prins_message_id *request_id)
     reason why = t->fault.reason;
     if (why == REASON_INTEGRITY || why == REASON_REPLAY || why == REASON_RECONSTRUCTION ||
         why == REASON_PATCH_SIGNATURE || why == REASON_PATCH_FORBIDDEN)
-        sealing_report(t, (n32_error_report){.failed_intermediary = opened->failed_intermediary,
+        opening_report(t, (n32_error_report){.failed_intermediary = opened->failed_intermediary,
                                              .reconstruction_reason = opened->reconstruction_reason,
                                              .failed_attribute = opened->failed_attribute});
     return false;
@@ -51,7 +52,7 @@ static bool check_protection(transaction *t)
     if (selection_check_received(t, t->opened, &field))
         return true;
     if (field)
-        sealing_report(t, (n32_error_report){.mismatched_parameter = field});
+        opening_report(t, (n32_error_report){.mismatched_parameter = field});
     return false;
 }
 
@@ -94,7 +95,7 @@ static step discard_response(transaction *t)
 
 step opening_begin_response(transaction *t)
 {
-    return sealing_read_envelope(t, &t->call.response) ? STEP_OPEN_RESPONSE : discard_response(t);
+    return opening_read_envelope(t, &t->call.response) ? STEP_OPEN_RESPONSE : discard_response(t);
 }
 
 step opening_open_response(transaction *t)

@@ -2,8 +2,8 @@
 #include "relay/choice.h"
 #include "relay/headers.h"
 #include "relay/learning.h"
+#include "relay/opening.h"
 #include "relay/overload.h"
-#include "relay/sealing.h"
 #include "screening/topology.h"
 
 enum {

@@ -1,4 +1,3 @@
-/* The steps that protect a message under PRINS. */
 #include "relay/sealing.h"
 
 #include "relay/headers.h"

@@ -81,6 +81,7 @@ static step refuse(transaction *t)
     return end(t, reason_describe(t->fault.reason)->status);
 }
 
+/* run_cohorts and relay_wake bring the relay's state up to date first. */
 static void take_state(transaction *t)
 {
     relay_state *old = t->state;
@@ -166,6 +167,11 @@ static step refuse_as_late(transaction *t)
 static void deadline_passed(void *data)
 {
     transaction *t = data;
+    /* The answer came in this very turn. The timer goes on in case there is more to wait for. */
+    if (list_is_linked(&t->ready)) {
+        timer_start(&t->deadline, t->relay->loop, 1, deadline_passed, t);
+        return;
+    }
     t->next = refuse_as_late(t);
     run_alone(t);
 }
@@ -191,7 +197,7 @@ void transaction_start(relay *relay, http_exchange *exchange, direction directio
     t->exchange = exchange;
     t->direction = direction;
     t->partner = &relay->nobody;
-    take_state(t);
+    take_state(t); /* for the journal, should the client leave before STEP_BEGIN takes the newest */
     exchange->aborted = client_left;
     exchange->owner = t;
     cohort_enlist(t);

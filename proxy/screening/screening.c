@@ -2,7 +2,7 @@
 
 #include "relay/headers.h"
 #include "relay/journal.h"
-#include "relay/sealing.h"
+#include "relay/opening.h"
 #include "screen/consistency.h"
 
 static bool check_rate(transaction *t)
@@ -125,7 +125,7 @@ step inbound_screen(transaction *t)
         /* TS 33.517 4.2.2.4 */
         if (check == CHECK_TOKEN && t->fault.reason == REASON_PLMN_MISMATCH && t->answers_sealed &&
             t->peer->prins.report_plmn_mismatch)
-            sealing_report(t, (n32_error_report){0});
+            opening_report(t, (n32_error_report){0});
         return STEP_REFUSE;
     }
     return STEP_DELIVER;

@@ -7,7 +7,7 @@
     "{\"metaData\":{\"n32fContextId\":\"" RECEIVER_ID "\",\"messageId\":\"1\",\"authorizedIpxId\":\"NULL\"}"
 #define RESPONSE_HEAD \
     METADATA          \
-        ",\"statusLine\":\"200\",\"headers\":[{\"header\":\"content-type\",\"value\":\"application/json\"}]"
+    ",\"statusLine\":\"200\",\"headers\":[{\"header\":\"content-type\",\"value\":\"application/json\"}]"
 #define ENTRY(path, value) "{\"iePath\":\"" path "\",\"ieValueLocation\":\"BODY\",\"value\":" value "}"
 
 static const slice PUNCTUATION = SLICE_INIT("\"\\{}[],:/?~ 0aA\n\xc3");
@@ -118,6 +118,37 @@ static void a_large_body_takes_the_shortcut(UNUSED void **state)
     pair_destroy(p);
 }
 
+static void many_headers_count_against_the_limit(UNUSED void **state)
+{
+    pair *p = pair_create();
+    p->receiver.limits.json.leaves = 100;
+    buffer block = buffer_in(p->arena);
+    buffer_append(&block, SLICE(METADATA ",\"statusLine\":\"200\",\"headers\":["));
+    for (size_t left = 3000; left--;)
+        buffer_format(&block, "{\"header\":\"x\",\"value\":\"y\"}%s", left ? "," : "]}");
+    assert_int_equal(open_both_ways(p, true, finished(&block), SLICE("")), REFUSED);
+    assert_int_equal(p->fault.reason, REASON_TOO_COMPLEX);
+    pair_destroy(p);
+}
+
+static void indexes_may_start_at_0_or_1_in_any_order(UNUSED void **state)
+{
+    const way_taken expected[3][3] = {{REFUSED, OPENED_BY_SHORTCUT, REFUSED},
+                                      {OPENED_THE_GENERAL_WAY, REFUSED, OPENED_BY_SHORTCUT},
+                                      {REFUSED, OPENED_BY_SHORTCUT, REFUSED}};
+    pair *p = pair_create();
+    for (int i = 0; i < 9; i++) {
+        const char *block =
+            arena_format(p->arena,
+                         RESPONSE_HEAD ",\"payload\":[" ENTRY("/a", "{\"encBlockIndex\":%d}") "," ENTRY(
+                             "/b", "{\"encBlockIndex\":%d}") "]}",
+                         i / 3, i % 3);
+        assert_int_equal(open_both_ways(p, true, slice_of(block), SLICE("{\"dataToEncrypt\":[5,6]}")),
+                         expected[i / 3][i % 3]);
+    }
+    pair_destroy(p);
+}
+
 static void damaged_requests_agree(UNUSED void **state)
 {
     static const slice BLOCK = SLICE_INIT(
@@ -170,6 +201,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(payloads_agree),
         cmocka_unit_test(a_large_body_takes_the_shortcut),
+        cmocka_unit_test(many_headers_count_against_the_limit),
+        cmocka_unit_test(indexes_may_start_at_0_or_1_in_any_order),
         cmocka_unit_test(damaged_requests_agree),
         cmocka_unit_test(damaged_envelopes_agree),
     };
