@@ -85,36 +85,32 @@ static bool check_freshness(prins_keys *keys, const prins_envelope *envelope,
     return replay_admit(&keys->window, sequence, fault);
 }
 
-static bool rebuild_either_way(rebuilder *rebuild, prins_envelope_parts *parts, slice block)
-{
-    if (!parts->block.count) {
-        rebuild->fault->reason = REASON_NONE;
-        if (shortcut_rebuild(rebuild, slice_from(block, parts->metadata_size)))
-            return true;
-        *rebuild->out = (prins_opened){.authentic = true};
-        if (rebuild->fault->reason == REASON_OUT_OF_MEMORY ||
-            !envelope_scan_block(parts, rebuild->channel->limits.json, rebuild->arena, rebuild->fault))
-            return false;
-    }
-    return rebuild_message(rebuild, &parts->block);
-}
-
-static bool open_envelope(rebuilder *rebuild, const prins_envelope *envelope,
-                          const prins_message_id *request_id, arena *scratch)
+/* `*block` is the readable block, which is decoded into `scratch` unless it has been scanned. */
+static bool authenticate(rebuilder *rebuild, const prins_envelope *envelope,
+                         const prins_message_id *request_id, arena *scratch, slice *block)
 {
     const prins_channel *channel = rebuild->channel;
-    prins_envelope_parts *parts = envelope->parts;
+    const prins_envelope_parts *parts = envelope->parts;
     fault *fault = rebuild->fault;
-    slice block = parts->block.text;
+    prins_flow flow = request_id ? FLOW_RESPONSE_IN : FLOW_REQUEST_IN;
     cipher_job job;
-    if ((!parts->block.count && !envelope_decode_block(parts, scratch, &block, fault)) ||
-        !decrypt(channel, parts, block.size, request_id ? FLOW_RESPONSE_IN : FLOW_REQUEST_IN, rebuild->arena,
-                 &job, fault))
+    *block = parts->block.text;
+    if ((!parts->block.count && !envelope_decode_block(parts, scratch, block, fault)) ||
+        !decrypt(channel, parts, block->size, flow, rebuild->arena, &job, fault))
         return false;
     rebuild->out->authentic = true;
     return check_freshness(channel->keys, envelope, request_id, &job, fault) &&
-           restore_read_secrets(rebuild, (slice){job.text, job.text_size}) &&
-           rebuild_either_way(rebuild, parts, block);
+           restore_read_secrets(rebuild, (slice){job.text, job.text_size});
+}
+
+static bool rebuild_the_general_way(rebuilder *rebuild, prins_envelope_parts *parts,
+                                    const policy_query *policies)
+{
+    *rebuild->out = (prins_opened){.authentic = true};
+    return (parts->block.count ||
+            envelope_scan_block(parts, rebuild->channel->limits.json, rebuild->arena, rebuild->fault)) &&
+           rebuild_message(rebuild, &parts->block) &&
+           (!parts->modifications || modifications_apply(rebuild, parts, policies));
 }
 
 bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelope,
@@ -128,7 +124,12 @@ bool prins_unprotect(const prins_channel *channel, const prins_envelope *envelop
     rebuilder rebuild = {channel, .is_request = !request_id, .arena = arena, .out = out, .fault = fault};
     arena_space space;
     struct arena *scratch = arena_borrow(arena, &space);
-    bool opened = open_envelope(&rebuild, envelope, request_id, scratch);
+    slice block;
+    fault->reason = REASON_NONE;
+    bool authentic = authenticate(&rebuild, envelope, request_id, scratch, &block);
+    bool rebuilt = authentic && !parts->block.count &&
+                   shortcut_rebuild(&rebuild, slice_from(block, parts->metadata_size));
     arena_give_back(scratch);
-    return opened && (!parts->modifications || modifications_apply(&rebuild, parts, policies));
+    return rebuilt || (authentic && fault->reason != REASON_OUT_OF_MEMORY &&
+                       rebuild_the_general_way(&rebuild, parts, policies));
 }

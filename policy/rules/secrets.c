@@ -141,8 +141,10 @@ static void search_value(search *search, const value *value)
 static void search_field(search *search, field_kind field, uint32_t index)
 {
     slice text = selection_field(search->selection, field, index);
-    if (text.size < SECRET_MINIMUM_SIZE || (!search->incomplete && search->work && !view_has_escapes(text) &&
-                                            !needles_may_occur(&search->needles, text)))
+    if (text.size < SECRET_MINIMUM_SIZE)
+        return;
+    bool can_tell = !search->incomplete && search->work && !view_has_escapes(text);
+    if (can_tell && !needles_may_occur(&search->needles, text))
         return;
     portion whole = {field, PROTECT_ENCRYPT, index, 0, (uint32_t)text.size};
     const portion *hidden = portions_find_overlap(search->encrypted, &whole);
