@@ -40,6 +40,7 @@ struct arena {
     size_t limit;
     size_t until_failure;
     bool failed;
+    bool is_capped; /* by its share */
 };
 
 static size_t aligned(size_t size)
@@ -55,7 +56,7 @@ static void refund(arena *arena, size_t size)
     }
     arena->size -= size;
     if (arena->share)
-        arena->share->used -= size;
+        atomic_fetch_sub_explicit(&arena->share->used, size, memory_order_relaxed);
     if (arena->budget)
         atomic_fetch_sub_explicit(&arena->budget->used, size, memory_order_relaxed);
 }
@@ -70,11 +71,13 @@ static bool charge(arena *arena, size_t size)
     if (size > arena->limit - arena->size)
         return false;
     arena->size += size;
-    size_t shared = arena->share ? arena->share->used += size : 0;
+    size_t shared =
+        arena->share ? atomic_fetch_add_explicit(&arena->share->used, size, memory_order_relaxed) + size : 0;
     if (!arena->budget)
         return true;
     size_t used = atomic_fetch_add_explicit(&arena->budget->used, size, memory_order_relaxed) + size;
-    if (used + shared / SHARE_FACTOR <= atomic_load_explicit(&arena->budget->limit, memory_order_relaxed))
+    if (used + (arena->is_capped ? shared / SHARE_FACTOR : 0) <=
+        atomic_load_explicit(&arena->budget->limit, memory_order_relaxed))
         return true;
     refund(arena, size);
     return false;
@@ -164,12 +167,15 @@ void arena_destroy(arena *arena)
     stock_free(arena->stock, arena);
 }
 
-void arena_join(arena *arena, arena_share *share)
+void arena_join(arena *arena, arena_share *share, bool capped)
 {
+    arena->is_capped = capped;
+    if (arena->share == share)
+        return;
     if (arena->share)
-        arena->share->used -= arena->size;
+        atomic_fetch_sub_explicit(&arena->share->used, arena->size, memory_order_relaxed);
     arena->share = share;
-    share->used += arena->size;
+    atomic_fetch_add_explicit(&share->used, arena->size, memory_order_relaxed);
 }
 
 void *arena_allocate(arena *arena, size_t size)

@@ -31,14 +31,14 @@ typedef struct {
 MUST_USE arena *arena_borrow(arena *parent, arena_space *space);
 void arena_give_back(arena *arena);
 
-/* What one party's arenas hold of a budget. It belongs to one thread, and must outlive those arenas. */
+/* What one party's arenas, on any threads, hold of a budget. It must outlive them. */
 typedef struct {
-    size_t used;
+    atomic_size_t used;
 } arena_share;
 
-/* From now on the arena grows only while `share` holds at most four times what is left of the budget, so that
- * no party can take all of it. */
-void arena_join(arena *arena, arena_share *share);
+/* From now on the arena counts in `share`, and in no other. If `capped`, it grows only while the share holds
+ * at most four times what is left of the budget, so that no party can take all of it. */
+void arena_join(arena *arena, arena_share *share, bool capped);
 
 /* Uninitialised memory, aligned for any type. */
 MUST_USE void *arena_allocate(arena *arena, size_t size);

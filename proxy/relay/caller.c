@@ -108,7 +108,9 @@ bool caller_admit(http_exchange *exchange, void *data, fault *fault)
         http_exchange_limit(exchange, N32_BODY_LIMIT, NULL);
     else if (!slice_equal(exchange->request.path, N32F_PROCESS_PATH))
         http_exchange_limit(exchange, config->limits.http.body, &config->limits.content.json);
-    arena_join(exchange->arena, &caller_partner(exchange->connection)->memory);
+    partner_record *peer = caller_partner(exchange->connection)->record;
+    arena_join(exchange->arena, peer ? &partner_shares(peer)[DIRECTION_INBOUND] : &entrance->relay->carriers,
+               true);
     return true;
 }
 

@@ -37,7 +37,9 @@ bool overload_admit(transaction *t, const message *request)
     if (!has_room(*in_flight, t->relay->in_flight, limit, priority))
         return FAIL(&t->fault, REASON_OVERLOADED, "overloaded: too many requests in flight for priority %u",
                     priority);
-    if (!has_room(t->direction == DIRECTION_INBOUND ? t->partner->memory.used : buffered, buffered,
+    arena_share *share = &partner_shares(t->partner->record)[t->direction];
+    arena_join(t->arena, share, t->direction == DIRECTION_INBOUND);
+    if (!has_room(atomic_load_explicit(&share->used, memory_order_relaxed), buffered,
                   t->config->limits.buffered, priority))
         return FAIL(&t->fault, REASON_OVERLOADED, "overloaded: too many bytes buffered for priority %u",
                     priority);

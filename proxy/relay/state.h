@@ -25,7 +25,6 @@ typedef struct {
     peer_metrics *metrics;
     partner_record *record;
     size_t in_flight[2]; /* by direction */
-    arena_share memory;
 } partner;
 
 /* One SEPP of a peer, by FQDN, across reloads. Times are clock_now()'s. */
@@ -63,6 +62,7 @@ struct relay {
     uint64_t config_serial; /* rises with each new configuration */
     table partners, partner_sepps;
     partner nobody;
+    arena_share carriers; /* of requests that intermediaries bring, until their peer is known */
     size_t in_flight;
     list waiting; /* transactions, for a publication */
     list ready;   /* transactions, for a cohort */

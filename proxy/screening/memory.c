@@ -35,6 +35,7 @@ struct partner_record {
     uint64_t owner; /* in its place in a claim; never 0 */
     /* For each limit, when the requests so far would have been due at the steady rate, in nanoseconds. */
     _Atomic uint64_t due[MOST_RATE_LIMITS];
+    arena_share shares[2];
 };
 
 screening_memory *screening_memory_create(void)
@@ -99,6 +100,11 @@ static bool take_turn(_Atomic uint64_t *due, const rate_limit *limit, uint64_t n
             return false;
     } while (!atomic_compare_exchange_weak(due, &present, next));
     return true;
+}
+
+arena_share *partner_shares(partner_record *partner)
+{
+    return partner->shares;
 }
 
 const rate_limit *partner_take_turn(partner_record *partner, const peer_screening *settings, slice api,

@@ -1,5 +1,5 @@
-/* What screening remembers across workers and reloads: how fast each partner is sending, and which resources
- * it has created. Only screening_memory_partner takes a lock. */
+/* What screening remembers across workers and reloads: how fast each partner is sending, how much memory
+ * its requests hold, and which resources it has created. Only screening_memory_partner takes a lock. */
 #pragma once
 
 #include "screening/settings.h"
@@ -12,6 +12,9 @@ void screening_memory_destroy(screening_memory *memory);
 
 /* The record of the peer called `name`, made at first use; NULL when memory runs out. */
 partner_record *screening_memory_partner(screening_memory *memory, const char *name);
+
+/* Two, by direction. */
+arena_share *partner_shares(partner_record *partner);
 
 /* Counts a request to `api` at `now` microseconds. Returns the limit that it is over, and then does not count
  * it. */

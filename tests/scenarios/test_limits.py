@@ -87,7 +87,8 @@ def test_unfinished_uploads_spend_one_budget_and_give_it_back(make_lab):
 
 
 def test_one_partners_uploads_leave_memory_for_another(make_pairing):
-    pairing = make_pairing("tls", start=False, config={"limits": {"buffered": "2MiB", "read_timeout": "60s"}})
+    pairing = make_pairing("tls", start=False,
+                           config={"workers": 4, "limits": {"buffered": "2MiB", "read_timeout": "60s"}})
     quiet = pairing.add_peer("quiet", "208-93", "tls")
     pairing.start()
     quiet.handshake()
@@ -97,6 +98,7 @@ def test_one_partners_uploads_leave_memory_for_another(make_pairing):
                for _ in range(60) for hoarder in hoarders]
     wait_until(lambda: not any(hoarder.connection.blocked for hoarder in hoarders)
                and all(upload.done for upload in uploads[-4:]), "the hoarder to reach its share")
+    assert 0.5 < pairing.sepp.metric("sepp_buffered_bytes") / 2**21 < 0.85
     assert quiet.post(NSSAI, body=b"x" * 50000).status == 200
     for hoarder in hoarders:
         hoarder.close()

@@ -1,5 +1,5 @@
 """Shedding by priority, fairness between peers, and a peer's 3gpp-Sbi-Oci."""
-from harness import NSSAI, response, stall, wait_until
+from harness import NSSAI, TARGET, response, stall, wait_until
 
 PRIORITY = "3gpp-sbi-message-priority"
 
@@ -46,6 +46,27 @@ def test_a_flooding_peer_leaves_room_for_another(make_pairing):
     pairing.producer.answer(200)
     assert quiet.get(NSSAI).status == 200
     flooder.close()
+
+
+def test_a_stalled_peer_leaves_memory_for_requests_to_another(make_pairing):
+    pairing = make_pairing("tls", start=False, config={"limits": {"buffered": "2MiB", "request_timeout": "90s"}})
+    quiet = pairing.add_peer("quiet", "208-93", "tls")
+    pairing.start()
+    quiet.handshake()
+    pairing.sepp.wait_established("quiet")
+    stalled = []
+    pairing.peer.handler = stalled.append
+
+    def send(peer):
+        return pairing.home.consumer.start("POST", NSSAI, headers={TARGET: peer.site.api_root()}, body=b"x" * 20000)
+
+    for count in range(1, 100):
+        stream = send(pairing.peer)
+        wait_until(lambda: stream.done or len(stalled) == count, "the request to be delivered or shed")
+        if stream.done:
+            break
+    assert stream.response().problem[0] == 503 and "bytes buffered" in stream.response().detail
+    assert send(quiet).response().status == 200
 
 
 def test_a_peers_overload_notice_is_obeyed_and_goes_no_further(make_lab, security):
