@@ -77,7 +77,7 @@ static inline void add_portion(pair *p, portion_list *list, field_kind field, si
 static inline slice readable_block(pair *p, slice wire)
 {
     prins_envelope envelope;
-    slice block;
+    slice block = {0};
     pair_require(prins_envelope_read(wire, p->receiver.limits, p->arena, &envelope, &p->fault) &&
                  envelope_decode_block(envelope.parts, p->arena, &block, &p->fault));
     return block;
